@@ -1,0 +1,3 @@
+"""Route Availability of corroding railway bridges, by age and speed."""
+
+__version__ = "0.1.0"

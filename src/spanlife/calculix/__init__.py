@@ -1,0 +1,1 @@
+"""Writes, runs and reads CalculiX decks, and drives them by arc length. Knows no bridge."""

@@ -1,0 +1,1 @@
+"""Depth laws, Beta fields and their calibration."""

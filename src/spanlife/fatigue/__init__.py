@@ -1,0 +1,1 @@
+"""Fatigue studies of riveted steel and concrete bridges."""

@@ -1,0 +1,1 @@
+"""Strict YAML, users' tables, atomic writes and HDF5."""

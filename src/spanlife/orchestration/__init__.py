@@ -1,0 +1,1 @@
+"""Runs a study's workflow and watches over it."""

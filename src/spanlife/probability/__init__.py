@@ -1,0 +1,1 @@
+"""Distributions, sampling and fragility. Knows no railway."""

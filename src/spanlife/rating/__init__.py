@@ -1,0 +1,1 @@
+"""The main study: realisations, damage measures, capacities, ratings and BDEs."""

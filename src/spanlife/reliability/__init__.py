@@ -1,0 +1,1 @@
+"""Reliability studies of spans under service trains and of overhead line portals."""

@@ -1,0 +1,1 @@
+"""From drawings to plates to a shell mesh. Knows no solver."""

@@ -1,0 +1,1 @@
+"""Vehicles, influence lines, dynamic factors and load dispersal."""
