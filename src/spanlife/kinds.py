@@ -1,0 +1,89 @@
+"""The kinds of study, and the loading of a study file of any kind."""
+
+import importlib
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from spanlife.errors import InputError
+from spanlife.files.problems import key_name, suggestion
+from spanlife.files.sections import Section
+from spanlife.files.yaml import read_yaml, validate
+from spanlife.files.yaml_events import Key, parse
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Where a kind of study lives. Modules are named, so that only the one in use is imported."""
+
+    module: str
+    class_name: str
+    page: str
+    analysis: str | None = None
+    """The module whose `analyse` does the whole of a companion study."""
+
+    @property
+    def model(self) -> type[Section]:
+        model: type[Section] = getattr(importlib.import_module(self.module), self.class_name)
+        return model
+
+
+def _companion(package: str) -> Kind:
+    page = f"spanlife.report.{package.rpartition('.')[2]}"
+    return Kind(f"{package}.study", "Study", page, f"{package}.analysis")
+
+
+KINDS = {
+    "rating": Kind("spanlife.rating.study", "RatingStudy", "spanlife.report.rating"),
+    "route": Kind("spanlife.rating.route", "RouteStudy", "spanlife.report.route"),
+    "steel-fatigue": _companion("spanlife.fatigue.steel"),
+    "concrete-fatigue": _companion("spanlife.fatigue.concrete"),
+    "service-load": _companion("spanlife.reliability.service"),
+    "overhead-portal": _companion("spanlife.reliability.portal"),
+}
+
+
+def load_study(path: Path, overrides: Iterable[str] = ()) -> Any:
+    """Read and check a study, after applying each `KEY=VALUE`. Its class follows its `kind`."""
+    path = Path(path)
+    data = read_yaml(path)
+    origins = {_override(data, text): f"--set {text}" for text in overrides}
+    if "kind" not in data:
+        raise InputError(f"{path}: kind: this key is missing. Add one of: {', '.join(KINDS)}.")
+    kind = data["kind"]
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"{path}: kind: '{kind!s:.80}' is unknown. {suggestion(kind, KINDS)}")
+    return validate(KINDS[kind].model, data, path, origins)
+
+
+def _override(data: dict[str, Any], text: str) -> Key:
+    """Apply one `KEY=VALUE` to `data`, and return the key."""
+    name, equals, value = text.partition("=")
+    parts = re.findall(r"[^.\[\]]+", name.strip())
+    if not equals or not parts:
+        raise InputError(f"--set {text}: write KEY=VALUE, as in --set realisations=30.")
+    key: Key = ()
+    holder: Any = data
+    for part in parts[:-1]:
+        key = (*key, _step(holder, key, part, text))
+        if isinstance(holder, dict) and holder.get(part) is None:
+            holder[part] = {}
+        holder = holder[key[-1]]
+    key = (*key, _step(holder, key, parts[-1], text))
+    holder[key[-1]] = parse(value, f"--set {text}").value
+    return key
+
+
+def _step(holder: Any, key: Key, part: str, text: str) -> str | int:
+    if isinstance(holder, dict):
+        return part
+    if not isinstance(holder, list):
+        raise InputError(f"--set {text}: {key_name(key)} is one value, with no '{part}' in it.")
+    if not re.fullmatch(r"[0-9]{1,9}", part) or int(part) >= len(holder):
+        raise InputError(
+            f"--set {text}: {key_name(key)} is a list of {len(holder)}. "
+            f"Name an item by its place from 0, as in {key_name((*key, 0))}."
+        )
+    return int(part)
