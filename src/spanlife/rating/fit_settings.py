@@ -1,0 +1,32 @@
+"""The study's `fit:` section: how capacities become ratings."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from spanlife.files.sections import Count, Number, Section
+
+
+class Fit(Section):
+    """How capacities become fragility curves and ratings. Changing it repeats no solve."""
+
+    estimator: Literal["censored", "stripes"] = "censored"
+    """`censored` fits a lognormal to the capacities in BSU. `stripes` is the estimator of Zhang
+    et al.: it counts the damaged bridges at RA1 to RA12 and fits a lognormal in the RA number."""
+    damage_probability: Annotated[Number, Field(ge=0.001, le=0.5)] = 0.05
+    """The chance of damage at the rated load. The paper's "95 % confidence" is 0.05."""
+    confidence: Annotated[Number, Field(ge=0.5, le=0.99)] = 0.9
+    """How often the interval on a rating should hold the rating of an endless sample."""
+    minimum_failures: Annotated[Count, Field(ge=2)] = 3
+    """With fewer damaged bridges than this no curve is fitted, and the rating rests on the
+    weakest bridge of the sample."""
+    weakest_at_speed: bool = True
+    """Let a member that is statically a little stronger, but has a larger dynamic increment,
+    govern at speed. With `false`, only the member where damage starts counts, as in the paper."""
+    on_error: Literal["withhold", "mark"] = "withhold"
+    """What becomes of an age with a failed solve: `withhold` gives no rating; `mark` rates it
+    from the other solves and says so."""
+    resamples: Annotated[Count, Field(ge=200, le=20_000)] = 1000
+    """The number of simulated samples behind each interval."""
+    today: Annotated[Count, Field(ge=1800, le=2500)] | None = None
+    """The calendar year that the report calls today. By default, the year of the fit."""

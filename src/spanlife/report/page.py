@@ -1,0 +1,151 @@
+"""The frame of every report: one HTML file with its style and figures inside.
+
+A report is a template in `templates/` that extends `base.html` and fills its blocks `answer` and
+`body`. It can import `figure` and `table` from `parts.html`, which show a `Picture` and a `Grid`.
+"""
+
+import base64
+import io
+import math
+import platform
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+from warnings import catch_warnings, filterwarnings
+
+import jinja2
+import matplotlib as mpl
+import pandas as pd
+from cycler import cycler
+from matplotlib.figure import Figure
+
+from spanlife import __version__
+from spanlife.files.atomic import write_text
+
+COLOURS = ("#0b5c8a", "#d55e00", "#00876c", "#a8518a", "#b98900", "#56a7d8", "#555555")
+"""Line colours that stay apart for colour-blind readers."""
+
+_STYLE: dict[Any, Any] = {
+    # A name such as "$5 to $10" would otherwise be set as a formula, or refused as one.
+    "text.parse_math": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#66727d",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.titleweight": "bold",
+    "grid.color": "#e6eaee",
+    "font.size": 9,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure, ready for a page."""
+
+    source: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of text, ready for a page."""
+
+    headings: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    numeric: tuple[bool, ...]
+    caption: str
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """Draw in the reports' style, with text taken literally. Also a decorator: `@style()`.
+
+    Logarithmic axes need `plain_log_ticks`, because their usual labels are formulae.
+    """
+    with mpl.rc_context(_STYLE), catch_warnings():
+        filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Label a logarithmic axis, such as `axes.yaxis`, as 0.01 or 1e-06."""
+    axis.set_major_formatter(lambda value, _: f"{value:g}")
+    axis.set_minor_formatter("")
+
+
+def picture(figure: Figure, caption: str) -> Picture:
+    """Embed a figure that was drawn under `style()`. The caption is also its alternative text."""
+    image = io.BytesIO()
+    with style():
+        figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
+    return Picture("data:image/png;base64," + base64.b64encode(image.getvalue()).decode(), caption)
+
+
+def cell(value: Any, spec: str = "") -> str:
+    """Return a value as table text: a dash if it is missing, and four figures by default."""
+    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+        return "\N{EN DASH}"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if spec and isinstance(value, Real):
+        return format(value, spec)
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return format(value, ".0f" if 1e4 <= abs(float(value)) < 1e7 else ".4g")
+    return str(value)
+
+
+def grid(frame: pd.DataFrame, caption: str = "", formats: Mapping[str, str] | None = None) -> Grid:
+    """Turn a frame into a table. `formats` maps a heading to a format such as ".2f"."""
+    specs = [(formats or {}).get(str(name), "") for name in frame.columns]
+    rows = frame.astype(object).itertuples(index=False)
+    return Grid(
+        headings=tuple(map(str, frame.columns)),
+        rows=tuple(tuple(map(cell, row, specs)) for row in rows),
+        numeric=tuple(dtype.kind in "iuf" for dtype in frame.dtypes),
+        caption=caption,
+    )
+
+
+def write(
+    path: Path,
+    template: str,
+    *,
+    title: str,
+    subtitle: str = "",
+    warnings: Sequence[str] = (),
+    provenance: Mapping[str, object] | None = None,
+    **values: object,
+) -> None:
+    """Render a template to `path`. All text is escaped; warnings stand just below the answer."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("spanlife.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    filters: dict[str, Callable[..., Any]] = environment.filters
+    filters["cell"] = cell
+    made = {
+        "Page written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+        "Page written by": f"spanlife {__version__} on Python {platform.python_version()}",
+    }
+    text = environment.get_template(template).render(
+        title=title,
+        subtitle=subtitle,
+        warnings=warnings,
+        provenance={**(provenance or {}), **made},
+        **values,
+    )
+    write_text(path, text)
