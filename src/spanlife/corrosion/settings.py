@@ -1,0 +1,127 @@
+"""The `corrosion:` section of a study."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from spanlife.corrosion.laws import DepthLaw, Exponential
+from spanlife.files.sections import Count, NonNegative, Positive, Section
+
+Zone = Literal[
+    "left_web",
+    "left_top_flange",
+    "left_bottom_flange",
+    "right_web",
+    "right_top_flange",
+    "right_bottom_flange",
+    "deck",
+]
+ZONES: tuple[Zone, ...] = get_args(Zone)
+
+Sigma = Annotated[NonNegative, Field(le=2)]
+Share = Annotated[NonNegative, Field(le=1)]
+
+
+class Calibration(Section):
+    """What thickness readings say about a zone's law. `spanlife calibrate` writes it."""
+
+    age_years: Annotated[Positive, Field(le=1000)]
+    """The age at which the depth is best known."""
+    factor: Annotated[Positive, Field(le=1e6)]
+    """Median depth at that age, as a multiple of the law's."""
+    growth: Annotated[Positive, Field(le=5)] = 1.0
+    """Power on the law's growth from that age. Above 1, loss grows faster than the law says."""
+    growth_sigma: Annotated[NonNegative, Field(le=1)] = 0.0
+    """Scatter of `growth`, as a fraction of it. It widens the depth's scatter at other ages."""
+
+
+class ZoneCorrosion(Section):
+    """Where one zone differs from the rest."""
+
+    law: DepthLaw | None = None
+    """This zone's depth law."""
+    sigma: Sigma | None = None
+    """This zone's standard deviation of ln(depth)."""
+    uniform_share: Share | None = None
+    """This zone's share of the depth that is lost everywhere."""
+    calibration: Calibration | None = None
+    """A correction to the law from thickness readings."""
+
+
+class Pattern(Section):
+    """How loss varies over a zone: Beta densities on a fixed grid, times a local ripple."""
+
+    cells_along: Annotated[Count, Field(ge=1, le=1000)] = 20
+    """Grid cells along the bridge. More cells give a sharper peak and so less loss in all."""
+    cells_across: Annotated[Count, Field(ge=1, le=1000)] = 10
+    """Grid cells up a web, across a flange or across the deck."""
+    ripple_wavelength_m: Annotated[Positive, Field(ge=0.05)] = 0.4
+    """Wavelength of the local ripple."""
+    ripple_amplitude: Annotated[NonNegative, Field(le=0.25)] = 0.05
+    """Amplitude of the local ripple, as a fraction of the loss."""
+
+
+@dataclass(frozen=True)
+class ZoneModel:
+    """One zone's corrosion, with the defaults filled in."""
+
+    law: DepthLaw
+    sigma: float
+    uniform_share: float
+    calibration: Calibration | None = None
+
+    def median(self, age_years: float) -> float:
+        """Return the median depth in metres of plates that have had no work since they were new."""
+        depth = self.law.depth(age_years)
+        if self.calibration is None:
+            return depth
+        known = self.law.depth(self.calibration.age_years)
+        return self.calibration.factor * known * math.pow(depth / known, self.calibration.growth)
+
+    def depth(self, median: float, score: float) -> float:
+        """Return the depth that lies `score` standard deviations of ln(depth) above `median`."""
+        if self.calibration is None or median == 0:
+            return median * math.exp(score * self.sigma)
+        growth = math.log(median / self.median(self.calibration.age_years))
+        # Past this cap a bridge far out in a tail would regain steel as it aged.
+        widening = min(abs(score) * self.calibration.growth_sigma, 1.0) * growth
+        return median * math.exp(math.copysign(math.hypot(score * self.sigma, widening), score))
+
+
+class Corrosion(Section):
+    """How deep the corrosion is at each age, and how it is spread over each zone."""
+
+    law: DepthLaw = Exponential()
+    """Median depth by age at a zone's deepest point, for every zone without a law of its own."""
+    sigma: Sigma = 0.2
+    """Standard deviation of ln(depth)."""
+    uniform_share: Share = 0.0
+    """Share of the depth that is lost everywhere in a zone. 1 gives uniform corrosion."""
+    pattern: Pattern = Pattern()
+    """How the rest of the loss varies over a zone."""
+    zones: dict[Zone, ZoneCorrosion] = Field(default_factory=dict)
+    """Settings for single zones, by name: `left_web`, `left_top_flange`, `left_bottom_flange`,
+    the same three on the right, and `deck`."""
+
+    @model_validator(mode="after")
+    def _calibrated_where_there_is_loss(self) -> Self:
+        for name in self.zones:
+            zone = self.zone(name)
+            if zone.calibration and zone.law.depth(zone.calibration.age_years) == 0:
+                raise ValueError(
+                    f"the law of {name} gives no loss at its calibration's age; "
+                    "remove that calibration and calibrate again"
+                )
+        return self
+
+    def zone(self, name: Zone) -> ZoneModel:
+        """Return a zone's own settings, and the defaults where it has none."""
+        own = self.zones.get(name, ZoneCorrosion())
+        return ZoneModel(
+            law=own.law or self.law,
+            sigma=self.sigma if own.sigma is None else own.sigma,
+            uniform_share=self.uniform_share if own.uniform_share is None else own.uniform_share,
+            calibration=own.calibration,
+        )

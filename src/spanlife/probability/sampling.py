@@ -1,0 +1,61 @@
+"""Seeded Latin hypercubes, with rank correlations that leave the strata intact."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydoe import lhs
+from scipy.sparse.csgraph import connected_components
+
+from spanlife.probability.distributions import Array, normal_score
+
+EDGE = 1e-12  # Keeps every quantile finite.
+
+
+def latin_hypercube(
+    size: int, variables: int, seed: int | Sequence[int], correlation: Array | None = None
+) -> Array:
+    """Return `size` rows of probabilities, with one value in each stratum of every column.
+
+    `correlation` is the matrix of rank correlations wanted; None means independent.
+    """
+    design = np.clip(lhs(variables, samples=size, seed=np.random.default_rng(seed)), EDGE, 1 - EDGE)
+    target = np.eye(variables) if correlation is None else correlation
+    for group in _groups(size, target):
+        design[:, group] = _iman_conover(design[:, group], target[np.ix_(group, group)])
+    return np.asarray(design)
+
+
+def batched_hypercube(
+    batches: Sequence[int], variables: int, seed: int, correlation: Array | None = None
+) -> Array:
+    """Stack one hypercube per batch. Each depends only on the seed, its place and its size."""
+    return np.vstack(
+        [latin_hypercube(size, variables, (seed, k), correlation) for k, size in enumerate(batches)]
+    )
+
+
+def _groups(size: int, correlation: Array) -> list[list[int]]:
+    """Return the sets of columns to reorder together.
+
+    Chance correlation among all columns can only be removed when rows outnumber them.
+    With fewer rows, each set of correlated columns is reordered on its own.
+    """
+    if size > len(correlation) + 1:
+        return [list(range(len(correlation)))]
+    count, labels = connected_components((correlation != 0).astype(int), directed=False)
+    return [np.flatnonzero(labels == label).tolist() for label in range(count)]
+
+
+def _iman_conover(design: Array, correlation: Array) -> Array:
+    """Reorder each column to follow the ranks of normal scores with the correlation wanted."""
+    size, variables = design.shape
+    if variables == 1:
+        return design
+    scores = normal_score(design)
+    if size > variables + 1:
+        chance = np.linalg.cholesky(np.cov(scores, rowvar=False))
+        scores = np.linalg.solve(chance, scores.T).T
+    # Normal scores need a slightly higher correlation than the ranks they produce.
+    wanted = np.linalg.cholesky(2 * np.sin(np.pi / 6 * correlation))
+    ranks = (scores @ wanted.T).argsort(axis=0).argsort(axis=0)
+    return np.take_along_axis(np.sort(design, axis=0), ranks, axis=0)
