@@ -1,0 +1,171 @@
+"""Finds `ccx` and runs one deck, trusting neither its exit status nor its silence."""
+
+import ctypes
+import functools
+import os
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from spanlife.errors import InputError, SolverError
+
+HOW_TO_INSTALL = (
+    "Install it with `sudo apt-get install calculix-ccx` or `conda install -c conda-forge "
+    "calculix`, or set SPANLIFE_CCX to the path of the program."
+)
+_ONE_THREAD = {
+    # Threaded SPOOLES is reported to give eigenvalues that cannot be repeated.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "NUMBER_OF_CPUS": "1",
+    "CCX_NPROC_EQUATION_SOLVER": "1",
+    "CCX_NPROC_RESULTS": "1",
+    "CCX_NPROC_STIFFNESS": "1",
+    "GFORTRAN_UNBUFFERED_PRECONNECTED": "y",
+}
+_NO_EQUILIBRIUM = re.compile(
+    r"\*ERROR.{0,30}(seems to diverge|too many iterations|too many cutbacks"
+    r"|increment size smaller than minimum|no convergence)"
+)
+_MESSAGE = re.compile(r"\*(?:ERROR|WARNING).*(?:\n(?!\s*\*(?:ERROR|WARNING)).*\S.*){0,3}")
+_PR_SET_PDEATHSIG = 1
+
+
+class DeckError(SolverError):
+    """The solver refused a deck, or ignored part of it."""
+
+
+@dataclass(frozen=True)
+class Solver:
+    """An installed CalculiX."""
+
+    path: Path
+    version: str
+
+
+@dataclass
+class Meter:
+    """Adds up what solver runs cost."""
+
+    runs: int = 0
+    iterations: int = 0
+    seconds: float = 0.0
+    peak_mb: float = 0.0
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run that ended without a fault. Its results are usable only if it converged."""
+
+    converged: bool
+    iterations: int
+    results: Path
+
+
+def find_solver() -> Solver:
+    """Return the program named by SPANLIFE_CCX, or else `ccx` on the PATH."""
+    name = os.environ.get("SPANLIFE_CCX") or "ccx"
+    found = shutil.which(name)
+    if found is None:
+        raise InputError(f"CalculiX was not found: there is no program `{name}`. {HOW_TO_INSTALL}")
+    return _identify(Path(found).absolute())
+
+
+@functools.cache
+def _identify(path: Path) -> Solver:
+    try:
+        answer = subprocess.run(
+            [path, "-v"], capture_output=True, text=True, errors="replace", timeout=60, check=False
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise InputError(f"{path} cannot be run: {error}. {HOW_TO_INSTALL}") from error
+    version = re.search(r"Version\s+(\S+)", answer.stdout)
+    if version is None:
+        said = (answer.stderr or answer.stdout).strip()[:200]
+        raise InputError(f"{path} does not answer as CalculiX does ({said!r}). {HOW_TO_INSTALL}")
+    return Solver(path, version[1])
+
+
+def run_deck(
+    folder: Path,
+    job: str,
+    deck: str,
+    *,
+    stall_seconds: float = 1800.0,
+    meter: Meter | None = None,
+    harmless: tuple[str, ...] = (),
+) -> Run:
+    """Write `job`.inp in `folder` and solve it.
+
+    Any warning is a DeckError, unless it matches one of the `harmless` patterns.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / f"{job}.inp").write_text(deck, encoding="utf-8")
+    results, log = folder / f"{job}.dat", folder / f"{job}.log"
+    results.unlink(missing_ok=True)
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    status = _execute(folder, job, log, stall_seconds)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    said = log.read_text(errors="replace")
+    iterations = len(re.findall(r"^ iteration \d+", said, re.MULTILINE))
+    if meter is not None:
+        meter.runs += 1
+        meter.iterations += iterations
+        meter.seconds += after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+        per_mb = 1024**2 if sys.platform == "darwin" else 1024
+        meter.peak_mb = max(meter.peak_mb, after.ru_maxrss / per_mb)
+    return Run(_converged(status, said, log, harmless), iterations, results)
+
+
+def _execute(folder: Path, job: str, log: Path, stall_seconds: float) -> int:
+    with log.open("wb") as sink:
+        process = subprocess.Popen(
+            [find_solver().path, "-i", job],
+            cwd=folder,
+            env=os.environ | _ONE_THREAD,
+            stdin=subprocess.DEVNULL,
+            stdout=sink,
+            stderr=subprocess.STDOUT,
+            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
+        )
+    try:
+        size, heard = 0, time.monotonic()
+        while time.monotonic() - heard < stall_seconds:
+            try:
+                return process.wait(timeout=0.1)
+            except subprocess.TimeoutExpired:
+                if (grown := log.stat().st_size) != size:
+                    size, heard = grown, time.monotonic()
+        raise SolverError(
+            f"CalculiX hung: it printed nothing for {stall_seconds:g} s and was stopped. See {log}."
+        )
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _die_with_parent() -> None:
+    # An orphaned solver would write over the files of the job that takes its place.
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def _converged(status: int, said: str, log: Path, harmless: tuple[str, ...]) -> bool:
+    if status < 0:
+        raise SolverError(f"CalculiX was ended by signal {-status}. See {log}.")
+    messages = [" ".join(found.split()) for found in _MESSAGE.findall(said)]
+    for message in messages:
+        if not _NO_EQUILIBRIUM.match(message) and not any(re.search(p, message) for p in harmless):
+            kind = SolverError if re.search(r"alloc|memory", message) else DeckError
+            raise kind(f"CalculiX reported: {message[:400]} See {log}.")
+    if any(_NO_EQUILIBRIUM.match(message) for message in messages):
+        return False
+    if status != 0 or "Job finished" not in said:
+        last = " ".join(said[-300:].split())
+        raise SolverError(f"CalculiX stopped early with status {status}: {last} See {log}.")
+    return True
