@@ -2,6 +2,7 @@
 
 import bisect
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -15,6 +16,9 @@ MICROMETRE = 1e-6
 ISO_EXPONENT = 0.523
 ISO_STEADY_AFTER_YEARS = 20.0
 ISO_FIRST_YEAR_UM = {"C1": 1.3, "C2": 25.0, "C3": 50.0, "C4": 80.0, "C5": 200.0}
+
+Law = Callable[[float], float]
+"""Depth in metres, from age in years."""
 
 DepthMm = Annotated[NonNegative, Field(le=1000)]
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from spanlife.corrosion.laws import DepthLaw, Exponential
+from spanlife.corrosion.laws import MM, DepthLaw, Exponential
 from spanlife.files.sections import Count, NonNegative, Positive, Section
 
 Zone = Literal[
@@ -29,12 +29,16 @@ class Calibration(Section):
 
     age_years: Annotated[Positive, Field(le=1000)]
     """The age at which the depth is best known."""
-    factor: Annotated[Positive, Field(le=1e6)]
-    """Median depth at that age, as a multiple of the law's."""
+    depth_mm: Annotated[Positive, Field(le=1000)]
+    """Median depth at that age, at the zone's deepest point."""
+    sigma: Sigma
+    """Standard deviation of ln(depth) at that age. It replaces the zone's own."""
     growth: Annotated[Positive, Field(le=5)] = 1.0
     """Power on the law's growth from that age. Above 1, loss grows faster than the law says."""
     growth_sigma: Annotated[NonNegative, Field(le=1)] = 0.0
     """Scatter of `growth`, as a fraction of it. It widens the depth's scatter at other ages."""
+    uniform_share: Share = 0.0
+    """The least share of the depth that is lost everywhere. A higher one in the study stands."""
 
 
 class ZoneCorrosion(Section):
@@ -46,8 +50,6 @@ class ZoneCorrosion(Section):
     """This zone's standard deviation of ln(depth)."""
     uniform_share: Share | None = None
     """This zone's share of the depth that is lost everywhere."""
-    calibration: Calibration | None = None
-    """A correction to the law from thickness readings."""
 
 
 class Pattern(Section):
@@ -72,13 +74,18 @@ class ZoneModel:
     uniform_share: float
     calibration: Calibration | None = None
 
+    def calibrated(self, calibration: Calibration) -> "ZoneModel":
+        """Return this model, corrected by what readings have shown."""
+        share = max(self.uniform_share, calibration.uniform_share)
+        return ZoneModel(self.law, calibration.sigma, share, calibration)
+
     def median(self, age_years: float) -> float:
         """Return the median depth in metres of plates that have had no work since they were new."""
         depth = self.law.depth(age_years)
         if self.calibration is None:
             return depth
         known = self.law.depth(self.calibration.age_years)
-        return self.calibration.factor * known * math.pow(depth / known, self.calibration.growth)
+        return self.calibration.depth_mm * MM * math.pow(depth / known, self.calibration.growth)
 
     def depth(self, median: float, score: float) -> float:
         """Return the depth that lies `score` standard deviations of ln(depth) above `median`."""
@@ -104,12 +111,13 @@ class Corrosion(Section):
     zones: dict[Zone, ZoneCorrosion] = Field(default_factory=dict)
     """Settings for single zones, by name: `left_web`, `left_top_flange`, `left_bottom_flange`,
     the same three on the right, and `deck`."""
+    calibrations: dict[Zone, Calibration] = Field(default_factory=dict)
+    """Corrections from thickness readings, by zone. `spanlife calibrate` writes them."""
 
     @model_validator(mode="after")
     def _calibrated_where_there_is_loss(self) -> Self:
-        for name in self.zones:
-            zone = self.zone(name)
-            if zone.calibration and zone.law.depth(zone.calibration.age_years) == 0:
+        for name, calibration in self.calibrations.items():
+            if self.uncalibrated(name).law.depth(calibration.age_years) == 0:
                 raise ValueError(
                     f"the law of {name} gives no loss at its calibration's age; "
                     "remove that calibration and calibrate again"
@@ -117,11 +125,15 @@ class Corrosion(Section):
         return self
 
     def zone(self, name: Zone) -> ZoneModel:
+        """Return the model by which a zone corrodes."""
+        model = self.uncalibrated(name)
+        return model.calibrated(self.calibrations[name]) if name in self.calibrations else model
+
+    def uncalibrated(self, name: Zone) -> ZoneModel:
         """Return a zone's own settings, and the defaults where it has none."""
         own = self.zones.get(name, ZoneCorrosion())
         return ZoneModel(
             law=own.law or self.law,
             sigma=self.sigma if own.sigma is None else own.sigma,
             uniform_share=self.uniform_share if own.uniform_share is None else own.uniform_share,
-            calibration=own.calibration,
         )

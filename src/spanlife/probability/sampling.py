@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from pydoe import lhs
 from scipy.sparse.csgraph import connected_components
+from scipy.special import ndtr
 
 from spanlife.probability.distributions import Array, normal_score
 
 EDGE = 1e-12  # Keeps every quantile finite.
+REFINEMENTS = 10
 
 
 def latin_hypercube(
@@ -20,6 +22,8 @@ def latin_hypercube(
     """
     design = np.clip(lhs(variables, samples=size, seed=np.random.default_rng(seed)), EDGE, 1 - EDGE)
     target = np.eye(variables) if correlation is None else correlation
+    if size == 1:  # One row has no order to change, and its one stratum is the whole range.
+        return np.asarray(np.clip(ndtr(_correlated_scores(design, target)), EDGE, 1 - EDGE))
     for group in _groups(size, target):
         design[:, group] = _iman_conover(design[:, group], target[np.ix_(group, group)])
     return np.asarray(design)
@@ -51,11 +55,27 @@ def _iman_conover(design: Array, correlation: Array) -> Array:
     size, variables = design.shape
     if variables == 1:
         return design
+    design = _in_order_of(_correlated_scores(design, correlation), design)
+    # One pass misses by chance. Further passes on the probabilities themselves close the gap.
+    for _ in range(REFINEMENTS if size > variables + 1 else 0):
+        design = _in_order_of(_whitened(design) @ np.linalg.cholesky(correlation).T, design)
+    return design
+
+
+def _correlated_scores(design: Array, correlation: Array) -> Array:
+    size, variables = design.shape
     scores = normal_score(design)
     if size > variables + 1:
-        chance = np.linalg.cholesky(np.cov(scores, rowvar=False))
-        scores = np.linalg.solve(chance, scores.T).T
+        scores = _whitened(scores)
     # Normal scores need a slightly higher correlation than the ranks they produce.
-    wanted = np.linalg.cholesky(2 * np.sin(np.pi / 6 * correlation))
-    ranks = (scores @ wanted.T).argsort(axis=0).argsort(axis=0)
+    return np.asarray(scores @ np.linalg.cholesky(2 * np.sin(np.pi / 6 * correlation)).T)
+
+
+def _whitened(columns: Array) -> Array:
+    """Return the columns with their chance correlation removed."""
+    return np.asarray(np.linalg.solve(np.linalg.cholesky(np.cov(columns.T)), columns.T).T)
+
+
+def _in_order_of(scores: Array, design: Array) -> Array:
+    ranks = scores.argsort(axis=0).argsort(axis=0)
     return np.take_along_axis(np.sort(design, axis=0), ranks, axis=0)

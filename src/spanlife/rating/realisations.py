@@ -4,14 +4,16 @@ import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import TypeAdapter
 
 from spanlife.corrosion.fields import BetaField
 from spanlife.corrosion.settings import ZONES
-from spanlife.probability.distributions import Array, normal_score
+from spanlife.probability.distributions import Array
 from spanlife.rating.scenarios import Scenario, median_depths
 from spanlife.rating.variables import VARIABLES, Sampling
 
@@ -39,6 +41,16 @@ class Realisation:
     ) -> Array:
         """Return metres of thickness lost at points in 0..1 of a zone of (length, breadth) m."""
         return self.depths[zone] * self.fields[zone].fraction(along, across, size)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain values for JSON. Equal values mean the same bridge, whatever its age."""
+        values: dict[str, Any] = TypeAdapter(type(self)).dump_python(self, mode="json")
+        return values
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        """Rebuild a bridge from `to_dict`, without the seconds that loading the sampler takes."""
+        return TypeAdapter(cls).validate_python(values)
 
 
 def realisation(
@@ -93,7 +105,7 @@ def _values(study: "RatingStudy", row: Array) -> dict[str, float]:
     """Turn one row of probabilities into the values of the variables."""
     steel, sampling = study.bridge.steel, study.sampling
     p = dict(zip(VARIABLES, row.tolist(), strict=True))
-    z = dict(zip(VARIABLES, normal_score(row).tolist(), strict=True))
+    z = {name: NormalDist().inv_cdf(p[name]) for name in VARIABLES}  # Spares loading scipy.
     mean_modulus = steel.modulus_gpa * sampling.modulus_bias
     values = {
         "yield_mpa": steel.yield_mpa * math.exp(sampling.yield_sigma * z["yield"]),

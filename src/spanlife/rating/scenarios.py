@@ -1,10 +1,11 @@
 """The `scenarios:` of a study: work done on the bridge, and the depths of corrosion it leaves."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import Field, model_validator
 
+from spanlife.corrosion.laws import Law
 from spanlife.corrosion.settings import ZONES, Zone
 from spanlife.files.sections import Name, NonNegative, Positive, Section
 
@@ -50,39 +51,36 @@ class Scenario(Section):
     interventions: Annotated[tuple[Intervention, ...], Field(max_length=100)] = ()
     """The work done, in any order. Without any, the bridge is left alone."""
 
-
-def _named_apart(scenarios: tuple[Scenario, ...]) -> tuple[Scenario, ...]:
-    names = [scenario.name.strip().casefold() for scenario in scenarios]
-    for scenario, name in zip(scenarios, names, strict=True):
-        if scenario.interventions and name == DO_NOTHING.name:
+    @model_validator(mode="after")
+    def _named_for_its_work(self) -> Self:
+        if self.interventions and self.name.strip().casefold() == "do nothing":
             raise ValueError("a scenario with interventions needs a name that says what is done")
-        if names.count(name) > 1:
-            raise ValueError(f"two scenarios are named {scenario.name!r}; rename one")
-    return scenarios
+        return self
 
 
 DO_NOTHING = Scenario()
-Scenarios = Annotated[
-    tuple[Scenario, ...], Field(min_length=1, max_length=100), AfterValidator(_named_apart)
-]
 
 
 def median_depths(
     study: "RatingStudy", age_years: float, scenario: Scenario | None = None
 ) -> dict[str, float]:
     """Return each zone's median depth in metres, which is all that age and scenario change."""
-    done = [work for work in (scenario or DO_NOTHING).interventions if work.age_years < age_years]
+    work = (scenario or DO_NOTHING).interventions
     return {
-        zone: _depth(study.corrosion.zone(zone).median, age_years, _work_on(zone, done))
+        zone: depth_after(work, zone, study.corrosion.zone(zone).median, age_years)
         for zone in ZONES
     }
 
 
-def _work_on(zone: Zone, done: Sequence[Repaint | Replace]) -> list[Repaint | Replace]:
-    return [work for work in done if zone in work.zones]
+def depth_after(
+    interventions: Iterable[Repaint | Replace], zone: Zone, law: Law, age_years: float
+) -> float:
+    """Return a zone's depth by `law`, allowing for the work done on it before that age."""
+    done = [work for work in interventions if zone in work.zones and work.age_years < age_years]
+    return _depth(law, age_years, done)
 
 
-def _depth(law: Callable[[float], float], age: float, done: Sequence[Repaint | Replace]) -> float:
+def _depth(law: Law, age: float, done: Sequence[Repaint | Replace]) -> float:
     new = max((work.age_years for work in done if isinstance(work, Replace)), default=0.0)
     coats = sorted(
         (work.age_years - new, work.coating_life_years)
@@ -101,7 +99,7 @@ def _depth(law: Callable[[float], float], age: float, done: Sequence[Repaint | R
     return depth(age - new)
 
 
-def _loss_since(law: Callable[[float], float], painted: float, life: float, age: float) -> float:
+def _loss_since(law: Law, painted: float, life: float, age: float) -> float:
     """Return the loss since a repaint, by the worst of three readings of the law."""
     bare = age - painted - life
     if bare <= 0:

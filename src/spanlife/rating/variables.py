@@ -35,9 +35,9 @@ class Sampling(Section):
     """Coefficient of variation of the elastic modulus, which is normal."""
     bearing_cov: StiffnessCov = 0.076
     """Coefficient of variation of the bearings' stiffness, which is normal."""
-    shape_along: Uniform = Uniform(lower=0.5, upper=1.2)
+    shape_along: Uniform = Uniform(lower=0.8, upper=1.5)
     """Range of the Beta parameters along the bridge. Below 1, loss gathers at the ends."""
-    shape_across: Uniform = Uniform(lower=0.8, upper=1.5)
+    shape_across: Uniform = Uniform(lower=0.5, upper=1.2)
     """Range of the Beta parameters up a web, across a flange or across the deck."""
     shape_correlation: Annotated[Number, Field(gt=-1, lt=1)] = 0.8
     """Rank correlation of each alpha with its beta."""
