@@ -10,7 +10,7 @@ from scipy import stats
 
 from spanlife.corrosion.fields import BetaField, beta_profile, cell_centres
 from spanlife.corrosion.laws import DepthLaw
-from spanlife.corrosion.settings import Corrosion
+from spanlife.corrosion.settings import Corrosion, Pattern
 from spanlife.rating.realisations import realisation
 from spanlife.rating.scenarios import Repaint, Replace, Scenario, depth_after, median_depths
 
@@ -87,11 +87,11 @@ def test_a_profile_is_scipys_beta_density(shape):
 
 
 def test_the_field_is_equations_7_and_8_of_zhang_et_al():
-    x, y = np.meshgrid(np.linspace(0.025, 0.975, 1521), np.linspace(0.05, 0.95, 181))
+    x, y = np.meshgrid(cell_centres(500), cell_centres(100))
     local = 0.05 * np.sin(2 * np.pi * 8 * x / 0.4) * np.cos(2 * np.pi * y / 0.4) + 0.95
     product = stats.beta(1.3, 1.4).pdf(x) * stats.beta(0.9, 1.1).pdf(y) * local
-    found = BetaField((1.3, 1.4), (0.9, 1.1)).fraction(x, y, WEB)
-    assert abs(found - product / product.max()).max() < 0.02
+    field = BetaField((1.3, 1.4), (0.9, 1.1), Pattern(cells_along=500, cells_across=100))
+    assert field.fraction(x, y, WEB) == pytest.approx(product / product.max(), rel=1e-3)
 
 
 @given(shapes, shapes, st.floats(0, 1))
