@@ -124,7 +124,8 @@ class Driver:
 
     folder: Path
     model: str
-    """All that precedes the first step taken here: the model, `control.cards()`, any preload."""
+    """The model and `control.cards()`, with no step: a restart file written by a run's second step
+    garbles nonlinear constraints (knots, held rotations). Use `preload` or `step` instead."""
     control: Control
     requests: str = ""
     """Print cards for every step."""
@@ -135,17 +136,28 @@ class Driver:
     def step(
         self, job: str, start: Point | None, line: Line, cards: str = ""
     ) -> tuple[Point, Output] | None:
-        """Solve on `line` in one increment, with further step `cards`. None means no equilibrium."""
+        """Solve on `line` in one increment, with further `cards`. None means no equilibrium."""
+        procedure = (
+            "*STEP,NLGEOM\n*CONTROLS,PARAMETERS=TIME INCREMENTATION\n"
+            f"6,10,{MOST_ITERATIONS},{MOST_ITERATIONS}\n0.25\n*STATIC,DIRECT\n1,1\n"
+        )
+        return self._run(job, start, line, procedure + cards)
+
+    def preload(self, job: str, start: Point | None, cards: str) -> tuple[Point, Output] | None:
+        """Solve a step with no reference load, by the increments of the *STATIC in `cards`."""
+        return self._run(job, start, Line(0.0), f"*STEP,NLGEOM,INC=10000\n{cards}")
+
+    def _run(
+        self, job: str, start: Point | None, line: Line, step: str
+    ) -> tuple[Point, Output] | None:
         self.folder.mkdir(parents=True, exist_ok=True)
         self.discard(job)
         if start is not None:
             (self.folder / f"{job}.rin").symlink_to(f"{start.job}.rout")
         head = self.model if start is None else f"** Continues {start.job}\n*RESTART,READ\n"
         deck = (
-            f"{head}*STEP,NLGEOM\n*CONTROLS,PARAMETERS=TIME INCREMENTATION\n"
-            f"6,10,{MOST_ITERATIONS},{MOST_ITERATIONS}\n0.25\n"
-            "*STATIC,DIRECT\n1,1\n*RESTART,WRITE,OVERLAY\n"
-            f"{cards}{self.control.step_cards(line)}{self.requests}*END STEP\n"
+            f"{head}{step}*RESTART,WRITE,OVERLAY\n"
+            f"{self.control.step_cards(line)}{self.requests}*END STEP\n"
         )
         run = run_deck(
             self.folder,
