@@ -1,0 +1,1 @@
+"""Cases with outside answers, which `spanlife verify` runs on the installed solver."""
