@@ -1,0 +1,58 @@
+"""A run's progress and failures, on a terminal or in a log."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+import click
+from rich.console import Console
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from spanlife.orchestration.progress import Failure, Progress
+
+_SECONDS_BETWEEN_LINES = 15
+
+
+@contextlib.contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None]]:
+    """Yield a function that shows progress: as a bar on a terminal, and otherwise as lines."""
+    console = Console(stderr=True)
+    if not console.is_terminal or console.is_dumb_terminal:
+        yield _Lines().show
+        return
+    with Live(console=console, auto_refresh=False, transient=True) as live:
+        yield lambda progress: live.update(_bar(progress), refresh=True)
+
+
+def _words(progress: Progress) -> str:
+    if not progress.total:
+        return "Analysing"
+    finished = progress.done == progress.total and not progress.jobs_running
+    return f"{progress.total} solves done; fitting and reporting" if finished else str(progress)
+
+
+def _bar(progress: Progress) -> Table:
+    row = Table.grid(padding=(0, 1))
+    bar = ProgressBar(total=progress.total or None, completed=progress.done, width=12)
+    row.add_row(bar, Text(_words(progress)))
+    return row
+
+
+class _Lines:
+    def __init__(self) -> None:
+        self.counts: tuple[int, ...] = ()
+        self.when = -float("inf")
+
+    def show(self, progress: Progress) -> None:
+        counts = (progress.done, progress.failed, min(progress.jobs_running, 1))
+        if counts != self.counts and time.monotonic() - self.when > _SECONDS_BETWEEN_LINES:
+            click.echo(_words(progress), err=True)
+            self.counts, self.when = counts, time.monotonic()
+
+
+def failure_lines(failures: Sequence[Failure]) -> list[str]:
+    """Return each failure's name, reason and log."""
+    return [f"Failed: {each.label}: {each.reason}\n  Log: {each.log}" for each in failures]

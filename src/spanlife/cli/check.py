@@ -1,0 +1,97 @@
+"""`spanlife check`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from spanlife.calculix.solver import find_solver
+from spanlife.cli import _options
+from spanlife.errors import InputError
+from spanlife.files.atomic import replacing
+from spanlife.kinds import load_study
+from spanlife.orchestration import planning
+from spanlife.orchestration.progress import duration
+from spanlife.orchestration.schedule import Schedule
+
+if TYPE_CHECKING:
+    from spanlife.rating.study import RatingStudy
+
+
+@click.command()
+@_options.study
+@_options.overrides
+@click.option(
+    "--figure",
+    type=click.Path(path_type=Path, dir_okay=False),
+    help="Where to draw the model: a PNG, SVG or PDF file. By default, beside the study.",
+)
+def command(study: Path, overrides: tuple[str, ...], figure: Path | None) -> None:
+    """Check a study, estimate its cost and draw its model. Nothing is solved."""
+    if figure and figure.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--figure {figure}: end the name in .png, .svg or .pdf.")
+    loaded = load_study(study, overrides)
+    if hasattr(loaded, "check"):
+        click.echo("\n".join(loaded.check()))
+    else:
+        _check_bridges(loaded, figure or study.with_name(f"{study.stem}-model.png"))
+    click.echo(f"{study} is valid.")
+
+
+def _check_bridges(study: Any, figure: Path) -> None:
+    schedule = planning.schedule(study)
+    bridges = study.studies() if study.kind == "route" else {"": study}
+    for name, bridge in bridges.items():
+        click.echo("\n".join(_size(bridge)))
+        _draw(bridge, figure.with_stem(f"{figure.stem}-{name}") if name else figure)
+    click.echo("\n".join(_cost(schedule)))
+    solver = find_solver()
+    click.echo(f"Solver: CalculiX {solver.version} at {solver.path}")
+
+
+def _size(study: "RatingStudy") -> list[str]:
+    from spanlife.rating.estimate import estimate
+
+    size = estimate(study)
+    factors = {
+        "age": len(study.ages_years),
+        "realisation": study.realisations,
+        "configuration": len(study.configurations),
+        "scenario": len(study.scenarios),
+    }
+    return [
+        f"{study.name}: {_many(len(study.bridge.spans), 'span')}, {study.bridge.length:g} m",
+        f"  Model: {size.elements:,} elements, {size.nodes:,} nodes",
+        f"  Each solve: about {duration(size.seconds_per_solve)} and {size.memory_mb:,.0f} MB",
+        f"  Cases: {' x '.join(_many(count, noun) for noun, count in factors.items())}",
+        *(f"  Warning: {warning}" for warning in size.warnings),
+    ]
+
+
+def _many(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _cost(schedule: Schedule) -> list[str]:
+    stages = Counter(task.stage for task in schedule.tasks)
+    shared = sum(len(part.plan.cases) for part in schedule.parts if part.plan) - stages["solves"]
+    seconds = sum(task.seconds for task in schedule.tasks)
+    hours = f"{seconds / 3600:,.0f}" if seconds > 36_000 else f"{seconds / 3600:.2g}"
+    return [
+        f"Solves: {stages['solves']:,}" + (f" (equal bridges save {shared:,})" if shared else ""),
+        f"Estimated cost: {hours} core-hours, or {duration(seconds / 2)} on two cores",
+    ]
+
+
+def _draw(study: "RatingStudy", path: Path) -> None:
+    from spanlife.report.model import model_figure
+
+    figure = model_figure(study)
+    try:
+        with replacing(path) as partial:
+            figure.savefig(partial, dpi=130)
+    except OSError as error:
+        click.echo(f"  Not drawn: {path}: {error.strerror}. Name another place with --figure.")
+    else:
+        click.echo(f"  Drawing: {path}")

@@ -1,0 +1,52 @@
+"""`spanlife status`."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from spanlife.cli._display import failure_lines
+from spanlife.orchestration.locks import live_owner
+from spanlife.orchestration.progress import Progress, Watcher, duration
+from spanlife.orchestration.schedule import FAILURE, REPORT, Schedule, require, stored
+
+
+@click.command()
+@click.argument("out", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+def command(out: Path, as_json: bool) -> None:
+    """Show the solves done, running and failed, and the time left."""
+    owner = live_owner(out)
+    schedule = (stored(out) or Schedule(parts=())) if owner else require(out)
+    progress = Watcher(schedule, out).look(live=owner is not None)
+    state = "running" if owner else _state(out, progress)
+    if as_json:
+        facts = {"state": state, "total": progress.total, "seconds_left": progress.seconds_left}
+        click.echo(json.dumps(facts | asdict(progress), default=str, indent=2))
+        return
+    name = schedule.name if schedule.parts else str(out)
+    click.echo(f"{name}: {state}" + (f" as {owner}" if owner else ""))
+    for line in _details(out, progress, state):
+        click.echo(line)
+
+
+def _state(out: Path, progress: Progress) -> str:
+    if (out / FAILURE).exists() or (progress.failures and (out / REPORT).exists()):
+        return "failed"
+    return "finished" if (out / REPORT).exists() and progress.done == progress.total else "stopped"
+
+
+def _details(out: Path, progress: Progress, state: str) -> list[str]:
+    lines = [str(progress)] if progress.total else []
+    if progress.waiting and progress.seconds_left is None:
+        lines.append(f"About {duration(progress.core_seconds_left)} of work is left for one core.")
+    lines += failure_lines(progress.failures)
+    if (out / FAILURE).exists():
+        step = json.loads((out / FAILURE).read_bytes())
+        lines.append(f"Failed: {step['message']}\n  Log: {out / step['log']}")
+    if state in ("stopped", "failed"):
+        lines.append("Give the same `spanlife run` command to continue.")
+    if state != "running" and (out / REPORT).exists():
+        lines.append(f"Report: {out / REPORT}")
+    return lines

@@ -1,0 +1,138 @@
+"""What the Snakefile asks: which files a study needs, and what each job may use.
+
+The Snakefile is read again inside every cluster job, so there nothing is planned.
+"""
+
+import atexit
+import json
+import math
+import os
+import shlex
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from spanlife.calculix.solver import find_solver
+from spanlife.errors import SpanlifeError
+from spanlife.orchestration import orphans, shipped
+from spanlife.orchestration.locks import sole_run
+from spanlife.orchestration.schedule import NEXT, REPORT, SUMMARY, Part, Schedule, commit
+from spanlife.rating.tasks import RESULT, TASK, Task
+
+FINISHING = "SPANLIFE_FINISHING"
+MODULES = "SPANLIFE_MODULES"
+OVERHEAD_MB = 500
+"""For Python, and for the two copies of Snakemake that a SLURM job holds."""
+SHORTEST_MINUTES = 10
+
+
+@dataclass(frozen=True)
+class Run:
+    """The run, as its rules see it. All paths are from the output folder."""
+
+    out: Path
+    schedule: Schedule
+    """Empty inside a cluster job."""
+
+    @classmethod
+    def open(cls, config: Mapping[str, Any], configfiles: Sequence[Path], *, main: bool) -> Self:
+        """Take up the plan of `spanlife run`, or else plan the study that `config` names."""
+        os.environ["SPANLIFE_PYTHON"] = sys.executable
+        managed = orphans.MARK in os.environ
+        out = Path("." if managed else str(config.get("out", "results"))).absolute()
+        if not main:
+            return cls(out, Schedule(parts=()))
+        if managed:
+            return cls(out, Schedule.model_validate_json(Path(NEXT).read_bytes()))
+        try:
+            return cls(out, _plan(config, configfiles, out))
+        except SpanlifeError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(error.exit_status)
+
+    def start(self) -> None:
+        """Take the folder, once Snakemake has found work to do."""
+        if orphans.MARK not in os.environ:
+            held = ExitStack()
+            atexit.register(held.close)
+            held.enter_context(sole_run(self.out))
+            orphans.settle(self.out)
+            if self.schedule.tasks and not os.environ.get(MODULES):
+                find_solver()
+        if not os.environ.get(FINISHING):
+            commit(self.schedule, self.out)
+
+    def targets(self) -> list[str]:
+        """Return the files of a finished study."""
+        parts = self.schedule.parts
+        own = [f"{part.at}{name}" for part in parts for name in part.outputs]
+        results = [result for part in parts for result in self.results(part.at)]
+        return [*(part.stamp for part in parts), *own, *results]
+
+    def part(self, at: str) -> Part:
+        """Return the part whose folder is `at`."""
+        return next(part for part in self.schedule.parts if part.at == at)
+
+    def results(self, at: str) -> list[str]:
+        """Return the result files that a bridge needs, or when finishing those that it has."""
+        plan = self.part(at).plan
+        files = [f"{folder}/{RESULT}" for folder in plan.folders] if plan else []
+        return [f for f in files if (self.out / f).exists()] if os.environ.get(FINISHING) else files
+
+    @cached_property
+    def _tasks(self) -> dict[str, Task]:
+        return {task.folder: task for task in self.schedule.tasks}
+
+    def task(self, folder: str) -> Task:
+        """Return the task that runs in a folder."""
+        if folder in self._tasks:
+            return self._tasks[folder]
+        return Task.model_validate_json((self.out / folder / TASK).read_bytes())
+
+    def sweep(self, folder: str) -> list[str]:
+        """Return the sweep's result, if the task needs it."""
+        return [f"{sweep}/{RESULT}"] if (sweep := self.task(folder).sweep) else []
+
+    def memory_mb(self, folder: str, attempt: int) -> int:
+        """Return the memory to ask for. It grows by half with each try."""
+        return math.ceil((1.5 * self.task(folder).memory_mb + OVERHEAD_MB) * 1.5 ** (attempt - 1))
+
+    def minutes(self, folder: str, attempt: int) -> int:
+        """Return the time to ask for. It doubles with each try."""
+        first = SHORTEST_MINUTES + math.ceil(4 * self.task(folder).seconds / 60)
+        return first << (attempt - 1)
+
+    def answer(self) -> str:
+        """Return the study's answer in words, and where its report is."""
+        if not (self.out / SUMMARY).exists():
+            return ""
+        return f"{(self.out / SUMMARY).read_text(encoding='utf-8')}Report: {self.out / REPORT}"
+
+
+def _plan(config: Mapping[str, Any], configfiles: Sequence[Path], out: Path) -> Schedule:
+    """Plan for plain `snakemake`. Keys given with --config act as `--set` does."""
+    from spanlife.kinds import load_study
+    from spanlife.orchestration import planning
+
+    default = configfiles[-1] if configfiles else shipped.DEMO
+    changes = [f"{k}={json.dumps(v)}" for k, v in config.items() if k not in ("study", "out")]
+    study = load_study(Path(str(config.get("study", default))), changes)
+    if hasattr(study, "check"):
+        study.check()
+    return planning.schedule(study, out)
+
+
+def site() -> dict[str, str]:
+    """Return the partition and account, as resources, where the user has named them."""
+    names = {"slurm_partition": "SPANLIFE_PARTITION", "slurm_account": "SPANLIFE_ACCOUNT"}
+    return {key: os.environ[name] for key, name in names.items() if os.environ.get(name)}
+
+
+def load_modules() -> str:
+    """Return the shell commands that load the modules named in SPANLIFE_MODULES."""
+    modules = os.environ.get(MODULES, "").split()
+    return f"set +u; module load {shlex.join(modules)}; set -u; " if modules else ""

@@ -1,0 +1,123 @@
+"""Runs one of the solver's tasks: `python -m spanlife.orchestration.job FOLDER`.
+
+Every solve starts here in a fresh process, so only what the task needs is imported.
+"""
+
+import contextlib
+import os
+import signal
+import socket
+import sys
+import tempfile
+import time
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from spanlife import __version__
+from spanlife.calculix.solver import find_solver
+from spanlife.errors import InputError, SpanlifeError
+from spanlife.files.atomic import write_text
+from spanlife.orchestration.locks import sole_writer
+from spanlife.rating.identity import vehicle_digest
+from spanlife.rating.realisations import Realisation
+from spanlife.rating.study import RatingStudy
+from spanlife.rating.tasks import ATTEMPT, DECKS, RESULT, TASK, Attempt, Finished, Task, finished
+
+
+def run(folder: Path) -> int:
+    """Run the task in `folder`, leave its result or why it failed, and return an exit status."""
+    with sole_writer(folder / TASK):
+        if finished(folder):
+            return 0
+        attempt = Attempt(host=socket.gethostname(), pid=os.getpid(), started=time.time())
+        try:
+            write_text(folder / ATTEMPT, attempt.model_dump_json())
+            write_text(folder / RESULT, _finish(folder, attempt).model_dump_json())
+        except Exception as error:
+            failed = attempt.model_copy(update={"failure": explain(error)})
+            with contextlib.suppress(OSError):  # On a full disk, the missing result has to tell.
+                write_text(folder / ATTEMPT, failed.model_dump_json())
+            print(f"Error: {failed.failure}", file=sys.stderr)
+            return 1
+        (folder / ATTEMPT).unlink(missing_ok=True)
+        return 0
+
+
+def explain(error: Exception) -> str:
+    """Return an error in words. One that nobody foresaw also leaves its traceback in the log."""
+    if isinstance(error, SpanlifeError | OSError):
+        return str(error)
+    traceback.print_exception(error)
+    return f"{type(error).__name__}: {error}"
+
+
+def _finish(folder: Path, attempt: Attempt) -> Finished:
+    task = Task.model_validate_json((folder / TASK).read_bytes())
+    solver = find_solver()
+    print(f"{task.label}: CalculiX {solver.version} on {attempt.host}", flush=True)
+    value = _work(task, folder)
+    seconds = time.time() - attempt.started
+    print(f"Finished in {seconds:.1f} s.")
+    return Finished(value=value, seconds=seconds, calculix=solver.version, spanlife=__version__)
+
+
+def _work(task: Task, folder: Path) -> Any:
+    study = RatingStudy.model_validate(task.inputs["study"])
+    if vehicle_digest(study) != task.inputs["vehicle"]:
+        raise InputError(f"{study.loads.vehicle} has changed since the run started. Run again.")
+    if task.stage == "sweeps":
+        from spanlife.rating.sweep import sweep
+
+        return sweep(study, folder / DECKS)
+    bridge = TypeAdapter(Realisation).validate_python(task.inputs["realisation"])
+    if task.stage == "frequencies":
+        from spanlife.rating.frequencies import span_frequencies
+
+        return span_frequencies(study, bridge, folder / DECKS)
+    return _solve(study, bridge, task, folder)
+
+
+def _solve(study: RatingStudy, bridge: Realisation, task: Task, folder: Path) -> Any:
+    from spanlife.rating.solve import solve
+
+    sweep = None
+    if task.sweep:
+        from spanlife.rating.sweep import Sweep
+
+        found = (folder.parents[1] / task.sweep / RESULT).read_bytes()
+        sweep = Sweep.model_validate(Finished.model_validate_json(found).value)
+    with _scratch() as scratch:
+        configuration, audit = task.inputs["configuration"], task.inputs["audit"]
+        decks = folder / DECKS
+        return solve(study, bridge, configuration, decks, sweep=sweep, scratch=scratch, audit=audit)
+
+
+@contextlib.contextmanager
+def _scratch() -> Iterator[Path | None]:
+    """Yield a new folder under SPANLIFE_SCRATCH, whose variables are expanded on this node."""
+    if not (setting := os.environ.get("SPANLIFE_SCRATCH")):
+        yield None
+        return
+    parent = Path(os.path.expandvars(setting)).expanduser()
+    if not (parent.is_absolute() and parent.is_dir()):
+        raise InputError(
+            f"SPANLIFE_SCRATCH: there is no folder {parent} on {socket.gethostname()}. "
+            "Give the full path of one that every node has."
+        )
+    with tempfile.TemporaryDirectory(prefix="spanlife-", dir=parent) as scratch:
+        yield Path(scratch)
+
+
+def _stop(_number: int, _frame: FrameType | None) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise SpanlifeError("the job was cancelled, or ran out of time.")
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, _stop)
+    sys.exit(run(Path(sys.argv[1]).absolute()))

@@ -1,0 +1,120 @@
+"""One run to a folder and one job to a task, with no lock left behind by a process that died."""
+
+import contextlib
+import errno
+import fcntl
+import json
+import os
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from spanlife.errors import SpanlifeError
+
+LOCK = ".spanlife/lock"
+OWNER = ".spanlife/owner.json"
+HEARTBEAT_SECONDS = 15
+SILENCE_SECONDS = 120
+"""A run on another machine is taken to be dead after this long without a heartbeat."""
+_NO_LOCKS_HERE = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+
+
+@dataclass(frozen=True)
+class Owner:
+    """The process that runs a folder."""
+
+    host: str
+    pid: int
+    created: float
+    """When the process began, because its number may be used again."""
+
+    def __str__(self) -> str:
+        return f"process {self.pid} on {self.host}"
+
+
+def _flock(descriptor: int, flags: int) -> None:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | flags)
+    except OSError as error:
+        if error.errno not in _NO_LOCKS_HERE:
+            raise
+
+
+@contextlib.contextmanager
+def sole_writer(path: Path) -> Iterator[None]:
+    """Wait until no other process holds the existing file `path`, and hold it."""
+    with path.open("r+b") as file:
+        _flock(file.fileno(), 0)
+        yield
+
+
+def _created(pid: int) -> float | None:
+    import psutil
+
+    try:
+        process = psutil.Process(pid)
+        return None if process.status() == psutil.STATUS_ZOMBIE else process.create_time()
+    except psutil.Error:
+        return None
+
+
+def live_owner(out: Path) -> Owner | None:
+    """Return the process that is running a folder, if any."""
+    try:
+        owner = Owner(**json.loads((out / OWNER).read_bytes()))
+        silence = time.time() - (out / OWNER).stat().st_mtime
+    except (OSError, ValueError, TypeError):
+        return None
+    if owner.host != socket.gethostname():
+        return owner if silence < SILENCE_SECONDS else None
+    created = _created(owner.pid)
+    return owner if created is not None and abs(created - owner.created) < 2 else None
+
+
+@contextlib.contextmanager
+def sole_run(out: Path) -> Iterator[int]:
+    """Hold an output folder, or refuse. Yields a descriptor by which a child can hold it too.
+
+    The kernel's lock may not reach other machines, so the owner also shows a heartbeat.
+    """
+    (out / LOCK).parent.mkdir(parents=True, exist_ok=True)
+    with (out / LOCK).open("ab") as lock:
+        try:
+            _flock(lock.fileno(), fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise _refusal(out, live_owner(out)) from None
+        if owner := live_owner(out):
+            raise _refusal(out, owner)
+        with _heartbeat(out / OWNER):
+            yield lock.fileno()
+
+
+def _refusal(out: Path, owner: Owner | None) -> SpanlifeError:
+    elsewhere = owner and owner.host != socket.gethostname()
+    return SpanlifeError(
+        f"{out} is in use by another run ({owner or 'still starting or stopping'}). "
+        "Watch it with `spanlife status`, stop it, or choose another --out."
+        + (f" If it has died, try again in {SILENCE_SECONDS} s." if elsewhere else "")
+    )
+
+
+@contextlib.contextmanager
+def _heartbeat(path: Path) -> Iterator[None]:
+    owner = Owner(socket.gethostname(), os.getpid(), _created(os.getpid()) or 0.0)
+    path.write_text(json.dumps(asdict(owner)), encoding="utf-8")
+    over = threading.Event()
+
+    def beat() -> None:
+        while not over.wait(HEARTBEAT_SECONDS):
+            with contextlib.suppress(OSError):
+                os.utime(path)
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        over.set()
+        path.unlink(missing_ok=True)

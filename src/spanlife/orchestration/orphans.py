@@ -1,0 +1,91 @@
+"""Stops the jobs that an earlier run left going. Each continues later from its last step."""
+
+import contextlib
+import getpass
+import os
+import subprocess
+import time
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+import psutil
+
+from spanlife.errors import SpanlifeError
+from spanlife.files.atomic import write_text
+from spanlife.orchestration.schedule import STATE
+
+MARK = "SPANLIFE_RUN"
+"""The variable that carries a run's name to every process that it starts."""
+_UNSETTLED = f"{STATE}/unsettled"
+_PATIENCE_SECONDS = 180
+
+
+def open_run(out: Path, *, slurm: bool) -> str:
+    """Return a new name for a run's processes and SLURM jobs, and record it before any starts."""
+    name = f"spanlife-{uuid.uuid4().hex[:12]}"
+    write_text(out / _UNSETTLED, f"{name}\n{'slurm' if slurm else 'local'}\n{out.resolve()}")
+    return name
+
+
+def settle(out: Path) -> int:
+    """Stop whatever is left of the folder's last run, and return the number of SLURM jobs."""
+    if not (out / _UNSETTLED).exists():
+        return 0
+    name, where, folder = (out / _UNSETTLED).read_text(encoding="utf-8").split("\n", 2)
+    cancelled = 0
+    if folder == str(out.resolve()):  # A copy of a folder has no say over the original's jobs.
+        _kill(name)
+        cancelled = _cancel(name, out) if where == "slurm" else 0
+    (out / _UNSETTLED).unlink()
+    return cancelled
+
+
+def _kill(name: str) -> None:
+    while processes := list(_marked(name)):
+        for process in processes:
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        time.sleep(0.05)
+
+
+def _marked(name: str) -> Iterable[psutil.Process]:
+    """Yield this user's processes of the run, leaving those inside its SLURM jobs to SLURM."""
+    for process in psutil.process_iter():
+        with contextlib.suppress(psutil.Error):
+            if process.uids().real == os.getuid() and process.pid != os.getpid():
+                variables = process.environ()
+                if variables.get(MARK) == name and not variables.get(
+                    "SLURM_JOB_NAME", ""
+                ).startswith(name):
+                    yield process
+
+
+def _cancel(name: str, out: Path) -> int:
+    deadline, seen = time.monotonic() + _PATIENCE_SECONDS, set[str]()
+    while jobs := _queued(name, out):
+        if time.monotonic() > deadline:
+            raise SpanlifeError(
+                f"SLURM jobs {', '.join(jobs)} of the last run in {out} have not ended. "
+                "Run again when they have left the queue."
+            )
+        if new := sorted(set(jobs) - seen):
+            # A job that has just ended makes scancel fail, so the queue is the judge.
+            subprocess.run(["scancel", *new], capture_output=True, check=False)
+            seen.update(new)
+        time.sleep(1)
+    return len(seen)
+
+
+def _queued(name: str, out: Path) -> list[str]:
+    command = ["squeue", "--noheader", "--all", "--user", getpass.getuser(), "--format=%i %j"]
+    try:
+        listed = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+    except (OSError, subprocess.SubprocessError) as error:
+        said = str(getattr(error, "stderr", None) or error).strip()
+        raise SpanlifeError(
+            f"The last run in {out} may have left SLURM jobs, and squeue failed: {said}\n"
+            f"Run again where squeue works, or delete {out / _UNSETTLED} if no job is left."
+        ) from None
+    rows = (line.partition(" ") for line in listed.stdout.splitlines())
+    return [job for job, _, job_name in rows if job_name.startswith(name)]

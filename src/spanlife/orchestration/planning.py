@@ -1,0 +1,127 @@
+"""From a study of any kind to its schedule. Nothing is written, and bad input is found here."""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic import ValidationError
+
+from spanlife import __version__
+from spanlife.errors import InputError
+from spanlife.files.yaml import read_yaml
+from spanlife.orchestration.schedule import REPORT, SUMMARY, Part, Schedule
+from spanlife.rating.identity import digest
+from spanlife.rating.tasks import PLAN, RESULT, Plan, Task
+
+if TYPE_CHECKING:
+    from spanlife.rating.study import RatingStudy
+
+
+def schedule(study: Any, out: Path | None = None) -> Schedule:
+    """Plan a study, continuing the Latin hypercubes of any earlier run in `out`."""
+    if study.kind == "rating":
+        part, tasks = _bridge(study, "", out)
+        return Schedule(parts=(part,), tasks=tuple(tasks))
+    if study.kind == "route":
+        return _route(study, out)
+    return Schedule(parts=(_part(study, "", ("reliability.csv", "life.csv", "versions.json")),))
+
+
+def _bridge(study: "RatingStudy", at: str, out: Path | None) -> tuple[Part, list[Task]]:
+    from spanlife.rating import fitting, plan
+
+    study = plan.with_batches(study, _earlier_batches(study, out, at) if out else ())
+    cases, tasks = plan.plan(study)
+    outputs = ("capacities.csv", "results.h5", *fitting.OUTPUTS)
+    part = _part(study, at, outputs, cases.folders)
+    return part.model_copy(update={"plan": cases}), tasks
+
+
+def _earlier_batches(study: "RatingStudy", out: Path, at: str) -> list[int]:
+    try:
+        earlier = Plan.model_validate_json((out / at / PLAN).read_bytes())
+    except (OSError, ValidationError):
+        return []
+    # With nothing to keep, the study is better served by one hypercube of its own.
+    solved = any((out / "solves").glob(f"*/{RESULT}"))
+    same_seed = earlier.study["seed"] == study.seed
+    return list(earlier.study["sampling"]["batches"]) if solved and same_seed else []
+
+
+def _route(study: Any, out: Path | None) -> Schedule:
+    from spanlife.rating.route import BRIDGES
+    from spanlife.rating.route_ratings import OUTPUTS
+    from spanlife.traffic.library import load_vehicle
+
+    for train in study.trains:
+        load_vehicle(train)
+    bridges = [_bridge(each, f"{BRIDGES}/{name}/", out) for name, each in study.studies().items()]
+    parts = [part for part, _ in bridges]
+    tasks: dict[str, Task] = {}
+    for part, own in bridges:
+        for task in own:
+            label = f"{part.study['name']}: {task.label}"
+            tasks.setdefault(task.folder, task.model_copy(update={"label": label}))
+    route = _part(study, "", OUTPUTS, [part.fingerprint for part in parts])
+    return Schedule(parts=(route, *parts), tasks=tuple(tasks.values()))
+
+
+def _part(study: Any, at: str, outputs: tuple[str, ...], needs: list[str] | None = None) -> Part:
+    resolved = study.model_dump(mode="json", by_alias=True)
+    files = [_file_digest(path) for path in input_files(resolved)]
+    fingerprint = digest([__version__, resolved, files, needs])
+    return Part(at=at, study=resolved, fingerprint=fingerprint, outputs=(*outputs, SUMMARY, REPORT))
+
+
+def _file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def input_files(resolved: dict[str, Any]) -> list[Path]:
+    """Return the files that a resolved study names, and those that its YAML files name."""
+    found = [Path(text) for text in _texts(resolved) if Path(text).is_absolute()]
+    found = list(dict.fromkeys(filter(_is_file, found)))
+    for path in found:  # The list grows as it is read.
+        for text in _texts(_keys_of(path)):
+            named = path.parent / text
+            if _is_file(named) and named.resolve() not in found:
+                found.append(named.resolve())
+    return found
+
+
+def _keys_of(path: Path) -> dict[str, Any]:
+    try:
+        return read_yaml(path) if path.suffix.lower() in (".yaml", ".yml") else {}
+    except InputError:
+        return {}  # Whatever reads it for its content will say what is wrong.
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return bool(path.suffix) and path.is_file()
+    except OSError:
+        return False
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
+def notes(study: Any, planned: Schedule) -> list[str]:
+    """Return what a user should know of how the folder's earlier runs shape this one."""
+    if study.kind != "rating":
+        return []
+    sizes = planned.parts[0].study["sampling"]["batches"]
+    used = study.sampling.model_copy(update={"batches": sizes}).batch_sizes(study.realisations)
+    if used == study.sampling.batch_sizes(study.realisations):
+        return []
+    return [
+        "The sample continues this folder's earlier one, to keep its solves. "
+        f"To repeat it elsewhere, set sampling.batches to {list(used)}."
+    ]

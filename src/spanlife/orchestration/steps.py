@@ -1,0 +1,110 @@
+"""The steps around the solves: `python -m spanlife.orchestration.steps STEP FOLDER`.
+
+They run in the output folder. FOLDER is that of a part: `.`, or one bridge of a route.
+"""
+
+import importlib
+import json
+import platform
+import re
+import sys
+from collections.abc import Callable, Iterable
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from spanlife import __version__
+from spanlife.errors import SpanlifeError
+from spanlife.files.atomic import write_text
+from spanlife.kinds import KINDS
+from spanlife.orchestration.job import explain
+from spanlife.orchestration.schedule import ANALYSED, FAILURE, STATE, SUMMARY, remove, require
+from spanlife.rating.tasks import PLAN, Plan
+
+
+def versions() -> dict[str, str]:
+    """Return the versions of spanlife, Python and the packages that spanlife requires."""
+    required = [line for line in metadata.requires("spanlife") or () if ";" not in line]
+    names = [re.split(r"[^\w.-]", line)[0] for line in required]
+    packages = {name: metadata.version(name) for name in names}
+    return {"spanlife": __version__, "python": platform.python_version(), **packages}
+
+
+def _resolved(folder: Path) -> dict[str, Any]:
+    return next(part.study for part in require(Path()).parts if Path(part.at) == folder)
+
+
+def _study(folder: Path) -> Any:
+    resolved = _resolved(folder)
+    return KINDS[resolved["kind"]].model.model_validate(resolved)
+
+
+def _summarise(folder: Path, lines: Iterable[str]) -> None:
+    write_text(folder / SUMMARY, "".join(f"{line}\n" for line in lines))
+
+
+def collect(folder: Path) -> None:
+    from spanlife.rating.collect import collect
+
+    collect(Plan.model_validate_json((folder / PLAN).read_bytes()), Path(), folder, versions())
+
+
+def fit(folder: Path) -> None:
+    from spanlife.rating.fitting import fit_folder
+
+    _summarise(folder, fit_folder(folder, _study(folder)))
+
+
+def route(folder: Path) -> None:
+    from spanlife.rating.route_ratings import rate_route
+
+    _summarise(folder, rate_route(folder, _study(folder)))
+
+
+def analyse(folder: Path) -> None:
+    """Run a companion study aside, so that its files appear together and can be withdrawn."""
+    study, aside = _study(folder), folder / STATE / "analysis"
+    remove(aside)
+    aside.mkdir(parents=True)
+    importlib.import_module(KINDS[study.kind].analysis or "").analyse(study, aside.absolute())
+    write_text(aside / "versions.json", json.dumps(versions(), indent=2))
+    _summarise(aside, _lives(aside / "life.csv"))
+    names = sorted(path.name for path in aside.iterdir())
+    for name in names:
+        remove(folder / name)
+        (aside / name).replace(folder / name)
+    write_text(folder / ANALYSED, json.dumps(names))
+
+
+def _lives(path: Path) -> list[str]:
+    import pandas as pd
+
+    lives = pd.read_csv(path).dropna(axis="columns", how="all")
+    return lives.to_string(index=False, na_rep="-", float_format="{:.4g}".format).splitlines()
+
+
+def report(folder: Path) -> None:
+    importlib.import_module(KINDS[_resolved(folder)["kind"]].page).write(folder.absolute())
+
+
+STEPS: dict[str, Callable[[Path], None]] = {
+    step.__name__: step for step in (collect, fit, route, analyse, report)
+}
+
+
+def run(step: str, folder: Path) -> int:
+    """Run a step. If it fails, leave the reason and exit status for `spanlife run` to pass on."""
+    try:
+        STEPS[step](folder)
+    except Exception as error:
+        status = error.exit_status if isinstance(error, SpanlifeError) else 1
+        log = folder / "logs" / f"{step}.log"
+        failure = {"message": explain(error), "status": status, "log": str(log)}
+        print(f"Error: {failure['message']}", file=sys.stderr)
+        write_text(Path(FAILURE), json.dumps(failure))
+        return status
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(run(sys.argv[1], Path(sys.argv[2])))

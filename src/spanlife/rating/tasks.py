@@ -1,0 +1,104 @@
+"""The plan of a rating study, and the files that each of its tasks leaves in its folder.
+
+A task is one job for the solver. Its folder is named after its content, so a task that is
+finished is found again by any study that needs it.
+"""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import ValidationError
+
+from spanlife.files.sections import Section
+
+PLAN = "plan.json"
+TASK = "task.json"
+RESULT = "result.json"
+ATTEMPT = "attempt.json"
+LOG = "job.log"
+DECKS = "decks"
+
+Stage = Literal["sweeps", "frequencies", "solves"]
+
+
+class Task(Section):
+    """One job for the solver."""
+
+    stage: Stage
+    name: str
+    label: str
+    """What a person calls it."""
+    seconds: float
+    memory_mb: float
+    """Estimates, from which the job's resources follow."""
+    sweep: str | None = None
+    """The folder of the sweep that must finish first."""
+    inputs: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies it
+    """All that the job is given."""
+
+    @property
+    def folder(self) -> str:
+        """Where it runs, from the output folder."""
+        return f"{self.stage}/{self.name}"
+
+
+class Case(Section):
+    """One row of capacities.csv, and the folders of the tasks that fill it."""
+
+    scenario: str
+    configuration: str
+    age_years: float
+    realisation: int
+    solve: str
+    frequencies: str
+
+
+class Plan(Section):
+    """All the cases of one bridge."""
+
+    format_version: int = 1
+    study: dict[str, Any]
+    cases: tuple[Case, ...]
+    sweep: str | None = None
+
+    @property
+    def folders(self) -> list[str]:
+        """The folders of the tasks that it needs, each once."""
+        needed = (folder for case in self.cases for folder in (case.solve, case.frequencies))
+        return list(dict.fromkeys(filter(None, (self.sweep, *needed))))
+
+
+class Finished(Section):
+    """What a task found."""
+
+    format_version: int = 1
+    value: Any
+    seconds: float
+    """The wall time of the attempt that finished it."""
+    calculix: str
+    spanlife: str
+
+
+class Attempt(Section):
+    """The latest try at a task that has not finished."""
+
+    host: str = ""
+    pid: int = 0
+    started: float = 0.0
+    failure: str = ""
+
+
+def finished(folder: Path) -> Finished | None:
+    """Return a task's result, or None if it has no whole one."""
+    try:
+        return Finished.model_validate_json((folder / RESULT).read_bytes())
+    except (FileNotFoundError, ValidationError):
+        return None
+
+
+def attempt(folder: Path) -> Attempt | None:
+    """Return the latest try at a task, or None if there has been none."""
+    try:
+        return Attempt.model_validate_json((folder / ATTEMPT).read_bytes())
+    except (FileNotFoundError, ValidationError):
+        return None

@@ -1,0 +1,28 @@
+"""From the ratings of a route's bridges to that of the route."""
+
+if KIND == "route":
+    from spanlife.rating import route_ratings
+
+    ruleorder: route > fit
+
+    rule route:
+        """Find the weakest bridge by year and speed, and the trains that may pass."""
+        input:
+            stamp_of,
+            [f"{part.at}summary.txt" for part in RUN.schedule.parts[1:]],
+        output:
+            [report("{at}" + name, category="Tables") for name in route_ratings.OUTPUTS],
+            "{at}summary.txt",
+        log:
+            "{at}logs/route.log",
+        benchmark:
+            "{at}logs/route.benchmark.tsv"
+        wildcard_constraints:
+            at="(?:)",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        resources:
+            mem_mb=1000,
+        shell:
+            STEP
