@@ -1,9 +1,8 @@
 """A small rating study, and synthetic thickness readings of known depth."""
 
-import numpy as np
-
-from spanlife.corrosion.fields import BetaField
+from spanlife.corrosion.readings import Reading
 from spanlife.files.yaml_events import parse
+from spanlife.rating.realisations import realisation
 from spanlife.rating.study import RatingStudy
 
 STUDY = """\
@@ -31,9 +30,16 @@ def study(**changes):
     return RatingStudy.model_validate(parse(STUDY, "study").value | changes)
 
 
-def random_field(rng):
-    """Return a pattern of loss from the ranges of Table 2 of Zhang et al."""
-    return BetaField(
-        tuple(np.clip(rng.uniform(0.8, 1.5) + rng.normal(0, 0.09, 2), 0.8, 1.5)),
-        tuple(np.clip(rng.uniform(0.5, 1.2) + rng.normal(0, 0.09, 2), 0.5, 1.2)),
-    )
+def synthetic_readings(bridge, index, zone, ages, count, rng, positions=False):
+    """Return readings at random points of one of a study's own bridges, with 0.2 mm of error."""
+    readings = []
+    for age in ages:
+        along, across = rng.random((2, count))
+        loss = realisation(bridge, index, age).loss(zone, along, across, (8, 1))
+        measured = 0.02 - loss + rng.normal(0, 0.2e-3, count)
+        places = zip(along, across, strict=True) if positions else [()] * count
+        readings += [
+            Reading(zone, age, 0.02, thickness, *place)
+            for thickness, place in zip(measured, places, strict=True)
+        ]
+    return readings

@@ -25,6 +25,15 @@ def beta_profile(alpha: ArrayLike, beta: ArrayLike, cells: int) -> Array:
     return np.asarray(np.exp(log_density - log_density.max(axis=-1, keepdims=True)))
 
 
+def profile_at(alpha: ArrayLike, beta: ArrayLike, cells: int, at: Array) -> Array:
+    """Return `beta_profile` at points in 0..1 (the last axes), interpolated between centres."""
+    profile = beta_profile(alpha, beta, cells)
+    place = np.clip(at * cells - 0.5, 0, cells - 1)
+    before = np.floor(place).astype(int)
+    low, high = profile[..., before], profile[..., np.minimum(before + 1, cells - 1)]
+    return np.asarray(low + (place - before) * (high - low))
+
+
 @dataclass(frozen=True)
 class BetaField:
     """One zone's pattern of loss. `along` and `across` are each an (alpha, beta) pair."""
@@ -45,8 +54,8 @@ class BetaField:
         wavenumber = 2 * math.pi / self.pattern.ripple_wavelength_m
         wave = np.sin(wavenumber * size[0] * x) * np.cos(wavenumber * size[1] * y)
         ripple = 1 + self.pattern.ripple_amplitude * (wave - 1)
-        along = _interpolate(self.along, self.pattern.cells_along, x)
-        across = _interpolate(self.across, self.pattern.cells_across, y)
+        along = profile_at(*self.along, self.pattern.cells_along, x)
+        across = profile_at(*self.across, self.pattern.cells_across, y)
         return np.asarray(along * across * ripple)
 
     def _peak(self, size: tuple[float, float]) -> float:
@@ -61,7 +70,3 @@ class BetaField:
         reach = min(self.pattern.ripple_wavelength_m / length, 1.0)
         offsets = np.linspace(-reach, reach, 2 * POINTS_PER_RIPPLE + 1)
         return np.unique(np.clip(np.add.outer(crests, offsets), 0.0, 1.0))
-
-
-def _interpolate(shape: tuple[float, float], cells: int, at: Array) -> Array:
-    return np.asarray(np.interp(at, cell_centres(cells), beta_profile(*shape, cells)))

@@ -93,7 +93,7 @@ class Gumbel(_ByMoments):
 
     def quantile(self, p: ArrayLike) -> Array:
         """Return the value that is not exceeded with probability `p`."""
-        return self.mode - self.scale * np.log(-np.log(np.asarray(p, dtype=float)))
+        return np.asarray(self.mode - self.scale * np.log(-np.log(np.asarray(p, dtype=float))))
 
 
 class Uniform(Section):
@@ -124,7 +124,7 @@ class Uniform(Section):
 
     def quantile(self, p: ArrayLike) -> Array:
         """Return the value that is not exceeded with probability `p`."""
-        return self.lower + (self.upper - self.lower) * np.asarray(p, dtype=float)
+        return np.asarray(self.lower + (self.upper - self.lower) * np.asarray(p, dtype=float))
 
 
 class Fixed(Section):

@@ -1,0 +1,82 @@
+"""`spanlife calibrate`."""
+
+import math
+from pathlib import Path
+
+import click
+
+from spanlife.errors import InputError
+from spanlife.kinds import load_study
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.command("calibrate")
+@click.argument("study_file", metavar="STUDY", type=_PATH)
+@click.argument("readings", type=_PATH)
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path, file_okay=False),
+    required=True,
+    help="Folder for study.yaml, depth.csv and the figure.",
+)
+@click.option(
+    "--gauge-error-mm",
+    type=click.FloatRange(0.01, 5),
+    default=0.2,
+    show_default=True,
+    help="Standard deviation of one reading.",
+)
+@click.option(
+    "--bias-mm",
+    type=click.FloatRange(0, 5),
+    default=0.1,
+    show_default=True,
+    help="Standard deviation of an error that a zone's readings share.",
+)
+def command(
+    study_file: Path, readings: Path, out: Path, gauge_error_mm: float, bias_mm: float
+) -> None:
+    """Update a study's corrosion from thickness readings.
+
+    READINGS is a CSV or xlsx table with the columns zone, age_years or date, original_mm and
+    measured_mm, and optionally position_m and across.
+    """
+    from spanlife.corrosion.calibration import Gauge
+    from spanlife.corrosion.laws import MM
+    from spanlife.files.tables import write_table
+    from spanlife.rating.calibrated_study import write_study
+    from spanlife.rating.calibration import depth_table, summary, update
+    from spanlife.rating.calibration_doubts import doubts
+    from spanlife.report import calibration as report
+
+    if math.isnan(gauge_error_mm + bias_mm):
+        raise InputError("--gauge-error-mm and --bias-mm need numbers, such as 0.2.")
+    study = load_study(study_file)
+    if study.kind != "rating":
+        raise InputError(f"{study_file}: kind is {study.kind}. Calibrate a study of kind rating.")
+    _refuse_to_overwrite((study_file, readings), (out / "study.yaml", out / "depth.csv"))
+
+    found = update(study, readings, Gauge(gauge_error_mm * MM, bias_mm * MM))
+    warnings = doubts(found)
+    notes = write_study(study_file, found, out / "study.yaml")
+    write_table(depth_table(found), out / "depth.csv")
+    errors = f"{gauge_error_mm:g} mm a reading, {bias_mm:g} mm shared"
+    inputs = {"Study": study_file.name, "Readings": readings.name, "Gauge error": errors}
+    report.write(found, warnings, inputs, out)
+
+    for zone in summary(found).itertuples():
+        click.echo(
+            f"{zone.zone!s:<20}{zone.readings:>5} read   deepest loss at {zone.age_years:.0f} "
+            f"years: {zone.prior_median_mm:.2f} -> {zone.median_mm:.2f} mm "
+            f"(90 %: {zone.p05_mm:.2f} to {zone.p95_mm:.2f})"
+        )
+    for warning in (*warnings, *notes):
+        click.echo(f"Warning: {warning}", err=True)
+    click.echo(f"Wrote study.yaml, depth.csv, calibration.png and calibration.html in {out}")
+
+
+def _refuse_to_overwrite(inputs: tuple[Path, ...], outputs: tuple[Path, ...]) -> None:
+    for given in inputs:
+        if given.resolve() in {output.resolve() for output in outputs}:
+            raise InputError(f"{given} would be overwritten. Give another folder to --out.")

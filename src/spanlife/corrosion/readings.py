@@ -1,0 +1,124 @@
+"""Thickness readings, from an inspector's table."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from spanlife.corrosion.laws import MM
+from spanlife.corrosion.settings import ZONES, Zone
+from spanlife.errors import InputError
+from spanlife.files.tables import Column, read_table, row_error
+
+MAX_READINGS = 10_000
+MAX_AGE_YEARS = 500
+OVERHANG_M = 2.0
+"""How far past the end supports a position may lie, as a skewed girder's end does."""
+
+_COLUMNS = (
+    Column("zone", "text", choices=ZONES),
+    Column("age_years", required=False, minimum=0, maximum=MAX_AGE_YEARS, aliases=("age",)),
+    Column("date", "date", required=False, aliases=("inspection_date", "date_measured")),
+    Column("original_mm", minimum=2, maximum=150, aliases=("original_thickness_mm",)),
+    Column("measured_mm", minimum=0, aliases=("measured_thickness_mm",)),
+    Column("position_m", required=False, aliases=("along_m", "x_m")),
+    Column("across", required=False, minimum=0, maximum=1),
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One measured thickness, in metres. `along` and `across` place it in 0..1 of its zone."""
+
+    zone: Zone
+    age_years: float
+    original: float
+    measured: float
+    along: float | None = None
+    across: float | None = None
+    row: int = 0
+
+    @property
+    def loss(self) -> float:
+        """The thickness lost, which is negative for a plate that is thicker than drawn."""
+        return self.original - self.measured
+
+    @property
+    def holed(self) -> bool:
+        """Whether the plate has perforated, so that the loss is only a lower bound."""
+        return self.measured == 0
+
+
+def read_readings(path: Path, built_year: int | None, length: float) -> list[Reading]:
+    """Read the table for a bridge that is `length` metres long."""
+    table = read_table(path, _COLUMNS)
+    if len(table) > MAX_READINGS:
+        raise InputError(
+            f"{path} has {len(table):,} readings. Keep at most {MAX_READINGS:,}, such as the "
+            "thinnest of each patch that was scanned."
+        )
+    if "age_years" not in table and "date" not in table:
+        raise InputError(f"{path} has no column age_years or date. Add one of them.")
+    readings = []
+    for row, cells in zip(table.index, table.to_dict("records"), strict=True):
+        given = {str(name): value for name, value in cells.items() if not pd.isna(value)}
+        try:
+            readings.append(_reading(row, given, built_year, length))
+        except ValueError as error:
+            raise row_error(path, row, str(error)) from None
+    return readings
+
+
+def _reading(row: int, given: Mapping[str, Any], built_year: int | None, length: float) -> Reading:
+    original, measured = given["original_mm"], given["measured_mm"]
+    if measured > original + max(2.0, 0.15 * original):
+        raise ValueError(
+            f"measured_mm {measured:g} is too far above original_mm {original:g} for rolling "
+            "tolerance or paint. Check the plate, the unit and the order of the two columns."
+        )
+    position = given.get("position_m")
+    if position is not None and not -OVERHANG_M <= position <= length + OVERHANG_M:
+        raise ValueError(
+            f"position_m {position:g} is off the bridge. Give metres from the first support, "
+            f"from 0 to {length:g}."
+        )
+    return Reading(
+        zone=given["zone"],
+        age_years=_age(given.get("age_years"), given.get("date"), built_year),
+        original=original * MM,
+        measured=measured * MM,
+        along=None if position is None else min(max(position / length, 0.0), 1.0),
+        across=given.get("across"),
+        row=row,
+    )
+
+
+def _age(age: float | None, day: pd.Timestamp | None, built_year: int | None) -> float:
+    if day is not None and built_year is not None:
+        dated = _age_on(day.date(), built_year)
+        if age is not None and not math.isclose(age, dated, abs_tol=1.5):
+            raise ValueError(
+                f"age_years is {age:g}, but the bridge was {dated:.0f} on that date. Correct one "
+                "of them, or the study's bridge.built_year."
+            )
+        return dated if age is None else age
+    if age is not None:
+        return age
+    if day is None:
+        raise ValueError("there is neither an age_years nor a date. Fill one in.")
+    raise ValueError("a date needs the year of building. Add bridge.built_year to the study.")
+
+
+def _age_on(day: date, built_year: int) -> float:
+    if day > date.today():
+        raise ValueError(f"date {day} is in the future. Correct it.")
+    if day.year < built_year:
+        raise ValueError(
+            f"date {day} is before the bridge was built in {built_year}. Correct it, or the "
+            "study's bridge.built_year."
+        )
+    return day.year - built_year + (day - date(day.year, 1, 1)).days / 365.25
