@@ -109,6 +109,7 @@ def run_deck(
     (folder / f"{job}.inp").write_text(deck, encoding="utf-8")
     results, log = folder / f"{job}.dat", folder / f"{job}.log"
     results.unlink(missing_ok=True)
+    (folder / "spooles.out").unlink(missing_ok=True)
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     status = _execute(folder, job, log, stall_seconds)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -162,8 +163,14 @@ def _converged(status: int, said: str, log: Path, harmless: tuple[str, ...]) -> 
     for message in messages:
         if not _NO_EQUILIBRIUM.match(message) and not any(re.search(p, message) for p in harmless):
             kind = SolverError if re.search(r"alloc|memory", message) else DeckError
+            if message.endswith("preted:"):  # The card that was ignored is in the next message.
+                following = " ".join(messages[messages.index(message) + 1 :][:1])
+                message = f"it does not understand {following.partition('image:')[2].strip()}."
             raise kind(f"CalculiX reported: {message[:400]} See {log}.")
     if any(_NO_EQUILIBRIUM.match(message) for message in messages):
+        return False
+    spooles = log.with_name("spooles.out")
+    if status == 255 and spooles.is_file() and "singular" in spooles.read_text(errors="replace"):
         return False
     if status != 0 or "Job finished" not in said:
         last = " ".join(said[-300:].split())
