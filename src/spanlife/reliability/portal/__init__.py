@@ -1,0 +1,1 @@
+"""Corroding overhead line portals, after Hu and Chan."""

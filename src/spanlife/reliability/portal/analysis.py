@@ -1,0 +1,132 @@
+"""The `overhead-portal` study, from its study file to its result files."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from spanlife.files.tables import write_table
+from spanlife.reliability.form import search
+from spanlife.reliability.history import History
+from spanlife.reliability.index import assess, first_order
+from spanlife.reliability.portal.components import COMPONENTS, Check, Component
+from spanlife.reliability.portal.effects import ACTIONS, Effects, load_effects
+from spanlife.reliability.portal.loads import KN
+from spanlife.reliability.portal.study import Study
+from spanlife.reliability.results import method_warnings, write_indices, write_summary
+
+SWAY_MATTERS_BELOW = 10.0
+
+
+def analyse(study: Study, out: Path) -> None:
+    """Write the indices, lives, load effects and capacities of a portal into `out`."""
+    effects = load_effects(study.portal)
+    histories = [_history(study, effects, component) for component in COMPONENTS]
+    write_indices(out, histories, study.target_beta)
+    write_table(_actions(effects), out / "load_effects.csv")
+    rows = [
+        row
+        for component, history in zip(COMPONENTS, histories, strict=True)
+        for row in _strength(study, effects, component, history)
+    ]
+    write_table(pd.DataFrame(rows), out / "strength.csv")
+    warnings = [
+        *method_warnings(histories, study.target_beta, "realisations"),
+        *study.assumptions,
+        *_warnings(study, effects, histories),
+    ]
+    write_summary(out, study, warnings, {"critical_factors": effects.critical_factors})
+
+
+def _history(study: Study, effects: Effects, component: Component) -> History:
+    return History(
+        component.name,
+        study.ages_years,
+        lambda age: assess(
+            Check(study, effects, component, age).state, study.realisations, study.seed
+        ),
+    )
+
+
+def _actions(effects: Effects) -> pd.DataFrame:
+    """Return the actions under the mean loads of each group, with the wind towards the right."""
+    places = pd.DataFrame(
+        [(station.member, station.x, station.y) for station in effects.stations],
+        columns=["member", "x_m", "y_m"],
+    )
+    tables = []
+    for group in dict.fromkeys(load.group for load in effects.loads):
+        means = np.array([load.variable.mean * (load.group == group) for load in effects.loads])
+        actions = {
+            f"{name}_{'kn' if name.endswith(('tension', 'shear')) else 'knm'}": (
+                (effects.unit[name] @ means / KN).round(6) + 0.0
+            )
+            for name in ACTIONS
+        }
+        tables.append(places.assign(load=group, **actions))
+    return pd.concat(tables, ignore_index=True)
+
+
+def _strength(
+    study: Study, effects: Effects, component: Component, history: History
+) -> Iterator[dict[str, object]]:
+    """Yield the capacity at the means by age and, for the beam, the same under uniform loss."""
+    new, _ = Check(study, effects, component, 0.0).at_means()
+    for age in study.ages_years:
+        check = Check(study, effects, component, age)
+        capacity, utilisation = check.at_means()
+        points = history.at(age).search.points
+        row: dict[str, object] = {
+            "component": component.name,
+            "age_years": age,
+            "location": check.place(points[0].mode) if points else "",
+            "capacity": capacity / KN,
+            "unit": "kN" if component.name.endswith(("shear", "compression")) else "kNm",
+            "utilisation": utilisation,
+            "share_left": capacity / new,
+        }
+        if component.part == "beam":
+            uniform = replace(check, uniform_loss=True)
+            row["uniform_share_left"] = uniform.at_means()[0] / new
+            row["uniform_beta"] = first_order(search(uniform.state)).beta
+        yield row
+
+
+def _warnings(study: Study, effects: Effects, histories: list[History]) -> Iterator[str]:
+    if study.independent_wind_loads:
+        yield _one_wind(study, effects, histories)
+    if study.reference_period_years is None:
+        yield (
+            "The study gives no reference_period_years. Each index is for the period whose "
+            "largest wind the wind loads describe; the target must be for the same period."
+        )
+    if not study.buckling:
+        yield "Buckling is switched off, so the indices of the beam and masts may be too high."
+    if effects.critical_factor < SWAY_MATTERS_BELOW:
+        yield (
+            f"The frame buckles at {effects.critical_factor:.1f} times its dead load. Sway adds "
+            f"about {1 / (effects.critical_factor - 1):.0%} to moments, which is left out."
+        )
+    yield (
+        "Bolts, welds, foundations, the drop verticals and torsion are not checked. "
+        "The members' formulas follow AS 4100 but are unconfirmed against its text."
+    )
+
+
+def _one_wind(study: Study, effects: Effects, histories: list[History]) -> str:
+    """Say what the assumption of independent wind loads is worth to the weakest component."""
+    age, text = study.ages_years[0], "Wind loads are taken as independent, which raises the index."
+    betas = np.array([history.at(age).search.beta for history in histories])
+    if not np.isfinite(betas).any():
+        return text
+    weakest = int(np.nanargmin(betas))
+    together = study.model_copy(update={"independent_wind_loads": False})
+    beta = search(Check(together, effects, COMPONENTS[weakest], age).state).beta
+    if not np.isfinite(beta):
+        return text
+    return (
+        f"{text} With one wind on everything, the FORM index of {COMPONENTS[weakest].name} at "
+        f"{age:g} years is {beta:.2f}, not {betas[weakest]:.2f}."
+    )

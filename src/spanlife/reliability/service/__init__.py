@@ -1,0 +1,1 @@
+"""Simply supported spans under service trains, after Rakoczy and Jivan-Coteti."""

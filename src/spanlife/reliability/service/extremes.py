@@ -1,0 +1,70 @@
+"""From the maxima of single passages to the maximum of a reference period."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import exprel
+
+from spanlife.probability.distributions import Array, Gumbel
+
+REDUCED = Gumbel(mean=np.euler_gamma, sd=math.pi / math.sqrt(6))
+"""The Gumbel reduced variate, -ln(-ln p)."""
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """A generalised extreme value distribution of one passage's maximum. Shape 0 is Gumbel's."""
+
+    location: float
+    scale: float
+    shape: float = 0.0
+    """Negative where there is an upper bound."""
+    scale_cov: float = 0.0
+    """The statistical uncertainty of the height above `anchor`."""
+    anchor: float = 0.0
+
+    def maximum(self, passages: float, reduced: Array, error: Array | float = 1.0) -> Array:
+        """Return the greatest of `passages` at a reduced variate, and an error of the scale."""
+        variate = reduced + math.log(passages)
+        fitted = self.location + self.scale * variate * exprel(self.shape * variate)
+        return np.asarray(self.anchor + error * (fitted - self.anchor))
+
+    def median(self, passages: float) -> float:
+        """Return the median of the greatest of `passages`."""
+        return float(self.maximum(passages, REDUCED.quantile(0.5)))
+
+
+def fit_gev(sample: Array) -> Extremes | None:
+    """Fit all passages by maximum likelihood, or return None if they cannot be fitted."""
+    from scipy.stats import genextreme
+
+    mean, deviation = float(sample.mean()), float(sample.std())
+    if deviation <= 1e-9 * mean:
+        return None
+    scores = (sample - mean) / deviation
+    with np.errstate(all="ignore"):
+        shape, location, scale = genextreme.fit(scores, 0.0, loc=-0.45, scale=0.78)
+        likelihood = genextreme.logpdf(scores, shape, location, scale).sum()
+    # Beyond these shapes the likelihood is irregular, or the variance infinite.
+    if not (np.isfinite(likelihood) and -0.5 < shape < 1):
+        return None
+    return Extremes(float(mean + deviation * location), float(deviation * scale), float(-shape))
+
+
+def fit_tail(sample: Array, passages: float) -> Extremes:
+    """Fit an exponential tail to the heaviest 2 sqrt(n) passages, or more for a short period.
+
+    A GEV fit to normal axle loads has an upper bound that the loads do not have, and one to mixed
+    traffic follows its light trains. This tail is unbounded and sees only the heavy trains.
+    """
+    size = len(sample)
+    count = min(math.ceil(max(2 * math.sqrt(size), 5 * size / passages)), size // 2)
+    ordered = np.sort(sample)
+    threshold, excesses = float(ordered[-count - 1]), ordered[-count:] - ordered[-count - 1]
+    # A few trains far above the rest hardly move the mean excess, so the tail is also made to
+    # reach the heaviest of them, whose expected excess is the scale times this sum.
+    harmonic = (1 / np.arange(1, count + 1)).sum()
+    scale = float(max(excesses.mean(), excesses[-1] / harmonic))
+    location = threshold + scale * math.log(count / size)
+    return Extremes(location, scale, scale_cov=1 / math.sqrt(count), anchor=threshold)

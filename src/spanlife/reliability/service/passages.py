@@ -1,0 +1,112 @@
+"""Passages of trains, simulated or weighed, and the greatest static effects of each."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spanlife.errors import InputError
+from spanlife.probability.distributions import Array
+from spanlife.reliability.service.maxima import greatest_effects
+from spanlife.reliability.service.models import KN
+from spanlife.reliability.service.study import LEAST_PASSAGES, Cars, Scatter, Study, Train
+from spanlife.reliability.service.weighed import read_passages
+from spanlife.traffic.library import load_vehicle
+from spanlife.traffic.vehicle_file import MAX_AXLES
+from spanlife.traffic.vehicles import Vehicle, couple
+
+BLOCK = 2000
+
+
+@dataclass(frozen=True)
+class Group:
+    """Passages of one layout of axles. A weighed train is one passage with no scatter."""
+
+    positions: Array
+    loads: Array
+    count: int = 1
+    scatter: Scatter | None = None
+    seed: tuple[int, ...] = ()
+
+    def axle_loads(self) -> Iterator[Array]:
+        """Yield the loads in blocks, a row for each passage. They are the same on every call."""
+        if self.scatter is None:
+            yield self.loads[None]
+            return
+        random, shared = np.random.default_rng(self.seed), self.scatter.axle_correlation
+        for start in range(0, self.count, BLOCK):
+            scores = random.standard_normal((min(BLOCK, self.count - start), len(self.loads) + 1))
+            mixed = math.sqrt(shared) * scores[:, :1] + math.sqrt(1 - shared) * scores[:, 1:]
+            yield self.loads * np.maximum(1 + self.scatter.axle_cov * mixed, 0)
+
+
+@dataclass(frozen=True)
+class Trains:
+    """All the passages of a traffic, and the vehicles that they were made from."""
+
+    groups: Sequence[Group]
+    vehicles: Sequence[Vehicle] = ()
+
+    def effects(self, span: float) -> Array:
+        """Return a row of (greatest moment, greatest shear) for each passage."""
+        return np.vstack(
+            [
+                greatest_effects(group.positions, loads, span)
+                for group in self.groups
+                for loads in group.axle_loads()
+            ]
+        )
+
+
+def simulated(vehicle: Vehicle, count: int, scatter: Scatter, seed: tuple[int, ...]) -> Group:
+    """Return `count` passages of a vehicle."""
+    order = np.argsort(vehicle.axle_positions)
+    positions, loads = np.array(vehicle.axle_positions), np.array(vehicle.axle_loads)
+    return Group(positions[order], loads[order], count, scatter, seed)
+
+
+def service_trains(study: Study) -> Trains:
+    """Return the study's traffic. Each train gets its share of the passages."""
+    traffic = study.traffic
+    if traffic.weigh_in_motion:
+        return Trains([Group(*passage) for passage in read_passages(traffic.weigh_in_motion)])
+    shares = np.array([train.share for train in traffic.trains])
+    shares = shares / shares.sum()
+    counts = np.diff(np.round(study.realisations * shares.cumsum()), prepend=0).astype(int)
+    if counts.min() < LEAST_PASSAGES:
+        raise InputError(
+            f"traffic.trains[{counts.argmin()}]: its share gives it only {counts.min()} passages, "
+            f"too few to find its extremes. Raise its share, or realisations to "
+            f"{math.ceil((LEAST_PASSAGES + 1) / shares.min())}."
+        )
+    vehicles = [_coupled(train, f"traffic.trains[{k}]") for k, train in enumerate(traffic.trains)]
+    groups = [
+        simulated(vehicles[k], int(counts[k]), train, (study.seed, k))
+        for k, train in enumerate(traffic.trains)
+    ]
+    return Trains(groups, vehicles)
+
+
+def _coupled(train: Train, key: str) -> Vehicle:
+    units = [unit for cars in train.vehicles for unit in _units(cars, key)]
+    if sum(len(unit.axle_loads) for unit in units) > MAX_AXLES:
+        raise InputError(f"{key}: a train has at most {MAX_AXLES} axles. Lower a count.")
+    try:
+        return couple(key, units) if len(units) > 1 else units[0]
+    except ValueError as error:
+        raise InputError(f"{key}: {error}.") from None
+
+
+def _units(cars: Cars, key: str) -> list[Vehicle]:
+    vehicle = load_vehicle(cars.vehicle)
+    if vehicle.distributed or vehicle.alternatives:
+        raise InputError(
+            f"{key}: {vehicle.name} is a load model, with distributed loads or alternatives, and a "
+            "service train has only axles. List it under load_models, and give a real train here."
+        )
+    unit = vehicle.unit or vehicle
+    count = cars.count or len(vehicle.axle_loads) // len(unit.axle_loads)
+    if cars.axle_load_kn:
+        unit = replace(unit, axle_loads=(cars.axle_load_kn * KN,) * len(unit.axle_loads))
+    return [unit] * count
