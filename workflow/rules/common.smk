@@ -1,10 +1,12 @@
-"""What the rules share."""
+# What the rules share.
 
 KIND = RUN.schedule.kind if RUN.schedule.parts else None
 ENVIRONMENT = "../../envs/environment.yaml"
 
 # Python comes from a variable, so that moving an installation is no reason to solve again.
-STEP = '"$SPANLIFE_PYTHON" -m spanlife.orchestration.steps {rule} ./{wildcards.at} >{log} 2>&1'
+STEP = (
+    '"$SPANLIFE_PYTHON" -m spanlife.orchestration.steps {params.step} ./{wildcards.at} >{log} 2>&1'
+)
 TASK = '{{ {params.modules}"$SPANLIFE_PYTHON" -m spanlife.orchestration.job "$(dirname {output})"; }} >{log} 2>&1'
 
 
@@ -32,10 +34,3 @@ def stamp_of(wildcards):
 def tables_of(wildcards):
     outputs = RUN.part(wildcards.at).outputs
     return [f"{wildcards.at}{name}" for name in outputs if name != "report.html"]
-
-
-rule study:
-    """Mark the folder's study. A new mark has everything after the solves made again."""
-    output:
-        touch("{at}.spanlife/study-{name}"),
-    localrule: True

@@ -1,4 +1,4 @@
-"""The fatigue and reliability studies, each of which is one job of a minute or two."""
+# The fatigue and reliability studies, each of which is one job of a minute or two.
 
 from spanlife.kinds import KINDS
 
@@ -23,5 +23,7 @@ if KIND and KINDS[KIND].analysis:
             ENVIRONMENT
         resources:
             mem_mb=1000,
+        params:
+            step="analyse",
         shell:
             STEP

@@ -1,4 +1,4 @@
-"""From a bridge's solves to its ratings."""
+# From a bridge's solves to its ratings.
 
 if KIND in ("rating", "route"):
     from spanlife.rating import fitting
@@ -20,6 +20,8 @@ if KIND in ("rating", "route"):
             ENVIRONMENT
         resources:
             mem_mb=1000,
+        params:
+            step="collect",
         shell:
             STEP
 
@@ -28,7 +30,7 @@ if KIND in ("rating", "route"):
         input:
             "{at}capacities.csv",
         output:
-            [report("{at}" + name, category="Tables") for name in fitting.OUTPUTS],
+            [report(f"{{at}}{name}", category="Tables") for name in fitting.OUTPUTS],
             "{at}summary.txt",
         log:
             "{at}logs/fit.log",
@@ -39,5 +41,7 @@ if KIND in ("rating", "route"):
             ENVIRONMENT
         resources:
             mem_mb=1000,
+        params:
+            step="fit",
         shell:
             STEP

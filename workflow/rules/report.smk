@@ -1,4 +1,4 @@
-"""The page of a study of any kind."""
+# The page of a study of any kind.
 
 
 rule report:
@@ -16,5 +16,7 @@ rule report:
         ENVIRONMENT
     resources:
         mem_mb=1000,
+    params:
+        step="report",
     shell:
         STEP

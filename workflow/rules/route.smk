@@ -1,4 +1,4 @@
-"""From the ratings of a route's bridges to that of the route."""
+# From the ratings of a route's bridges to that of the route.
 
 if KIND == "route":
     from spanlife.rating import route_ratings
@@ -11,7 +11,7 @@ if KIND == "route":
             stamp_of,
             [f"{part.at}summary.txt" for part in RUN.schedule.parts[1:]],
         output:
-            [report("{at}" + name, category="Tables") for name in route_ratings.OUTPUTS],
+            [report(f"{{at}}{name}", category="Tables") for name in route_ratings.OUTPUTS],
             "{at}summary.txt",
         log:
             "{at}logs/route.log",
@@ -24,5 +24,7 @@ if KIND == "route":
             ENVIRONMENT
         resources:
             mem_mb=1000,
+        params:
+            step="route",
         shell:
             STEP

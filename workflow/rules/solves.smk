@@ -1,4 +1,4 @@
-"""The jobs for CalculiX. Each folder is named after the content of its task.json."""
+# The jobs for CalculiX. Each folder is named after the content of its task.json.
 
 
 rule sweep:
@@ -14,9 +14,9 @@ rule sweep:
         ENVIRONMENT
     threads: 1
     resources:
+        **entry.site(),
         mem_mb=memory_of("sweeps"),
         runtime=minutes_of("sweeps"),
-        **entry.site(),
     params:
         modules=entry.load_modules(),
     shell:
@@ -36,9 +36,9 @@ rule frequencies:
         ENVIRONMENT
     threads: 1
     resources:
+        **entry.site(),
         mem_mb=memory_of("frequencies"),
         runtime=minutes_of("frequencies"),
-        **entry.site(),
     params:
         modules=entry.load_modules(),
     shell:
@@ -59,9 +59,9 @@ rule solve:
         ENVIRONMENT
     threads: 1
     resources:
+        **entry.site(),
         mem_mb=memory_of("solves"),
         runtime=minutes_of("solves"),
-        **entry.site(),
     params:
         modules=entry.load_modules(),
     shell:

@@ -43,7 +43,6 @@ def _example(name: str) -> dict[Path, Path]:
     examples = shipped.examples()
     if name not in examples:
         raise InputError(f"--example {name}: there is none. {suggestion(name, examples)}")
-    if name == "demo":
-        return {Path("study.yaml"): examples[name]}
-    home = examples[name].parent
-    return {path.relative_to(home): path for path in sorted(home.rglob("*")) if path.is_file()}
+    home = shipped.EXAMPLES / name
+    tables = {path.relative_to(home): path for path in sorted(home.rglob("*")) if path.is_file()}
+    return {Path("study.yaml"): examples[name]} | tables

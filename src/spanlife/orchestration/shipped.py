@@ -9,11 +9,12 @@ _PACKAGE = Path(__file__).parents[1]
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1]
 SNAKEFILE = ROOT / "workflow" / "Snakefile"
 DEMO = ROOT / "config" / "config.yaml"
+EXAMPLES = ROOT / "config" / "examples"
 
 
 def examples() -> dict[str, Path]:
     """Return the study file of each example, by name."""
-    found = sorted(ROOT.glob("config/examples/*/study.yaml"))
+    found = sorted(EXAMPLES.glob("*/study.yaml"))
     return {"demo": DEMO} | {study.parent.name: study for study in found}
 
 
