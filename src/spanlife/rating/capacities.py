@@ -1,10 +1,15 @@
 """The rows of capacities.csv. Each holds all that is needed to rate its bridge at any speed."""
 
+import functools
 import json
 from collections.abc import Sequence
 from typing import Any
 
-from spanlife.rating.result import Member, SolveResult
+import numpy as np
+from numpy.typing import NDArray
+
+from spanlife.rating.result import Member, Reserve, SolveResult
+from spanlife.traffic.dynamics import MAX_SPEED_MPH, Effect, increment
 
 DO_NOTHING = "do nothing"
 KEY = ("scenario", "configuration", "age_years", "realisation")
@@ -20,6 +25,10 @@ COLUMNS = (
     *FLAGS,
     *("core_seconds", "message", "reserves"),
 )
+_EVERY_SPEED = tuple(range(MAX_SPEED_MPH + 1))
+
+Dynamics = tuple[float, float, float, Effect]
+"""A member's values of `MEMBER`."""
 
 
 def row(
@@ -51,13 +60,31 @@ def row(
     reserves = [
         {"name": each.name, "capacity_bsu": _short(each.capacity_bsu)}
         | _member(each.member, frequencies)
-        for each in result.reserves
+        for each in _contenders(result, frequencies)
     ]
     return cells | {
         "core_seconds": round(result.cost.core_seconds, 2),
         "message": message or None,
         "reserves": json.dumps(reserves) if reserves else None,
     }
+
+
+@functools.lru_cache(maxsize=4096)
+def factors(member: Dynamics, speeds_mph: tuple[float, ...]) -> NDArray[np.float64]:
+    """Return 1 + phi at each speed."""
+    return np.array([1 + increment(speed, *member) for speed in speeds_mph])
+
+
+def _contenders(result: SolveResult, frequencies: Sequence[float]) -> list[Reserve]:
+    """Return the reserves that are the weakest, or have the largest increment, at some speed."""
+    reserves = sorted(result.reserves, key=lambda each: each.capacity_bsu)
+    if not reserves:
+        return []
+    members = [tuple(_member(each.member, frequencies).values()) for each in reserves]
+    amplified = np.array([factors(member, _EVERY_SPEED) for member in members])
+    static = np.maximum([[each.capacity_bsu] for each in reserves], result.capacity_bsu)
+    kept = {0, *(static / amplified).argmin(axis=0), *amplified.argmax(axis=0)}
+    return [reserves[i] for i in sorted(kept)]
 
 
 def _member(member: Member, frequencies: Sequence[float]) -> dict[str, Any]:

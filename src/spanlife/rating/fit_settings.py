@@ -20,6 +20,9 @@ class Fit(Section):
     minimum_failures: Annotated[Count, Field(ge=2)] = 3
     """With fewer damaged bridges than this no curve is fitted, and the rating rests on the
     weakest bridge of the sample."""
+    assumed_dispersion: Annotated[Number, Field(ge=0.01, le=2)] = 0.3
+    """The scatter of ln(capacity) behind the lower limit of an interval where there is no curve.
+    It changes no rating."""
     weakest_at_speed: bool = True
     """Let a member that is statically a little stronger, but has a larger dynamic increment,
     govern at speed. With `false`, only the member where damage starts counts, as in the paper."""
@@ -28,5 +31,7 @@ class Fit(Section):
     from the other solves and says so."""
     resamples: Annotated[Count, Field(ge=200, le=20_000)] = 1000
     """The number of simulated samples behind each interval."""
+    line_speed_mph: Annotated[Number, Field(ge=0, le=100)] | None = None
+    """The speed at which the report gives its answer. By default, the highest one rated."""
     today: Annotated[Count, Field(ge=1800, le=2500)] | None = None
     """The calendar year that the report calls today. By default, the year of the fit."""

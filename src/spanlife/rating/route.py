@@ -1,16 +1,16 @@
 """The study file of the `route` kind: several bridges, rated in the same calendar years."""
 
 import re
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, field_validator
 
 from spanlife.errors import InputError
 from spanlife.files.sections import Count, Name, Section, UserFile
 from spanlife.files.yaml import read_yaml, validate
 from spanlife.rating.scenarios import DO_NOTHING, Scenario
 from spanlife.rating.study import Age, RatingStudy, Speed
+from spanlife.traffic.library import VehicleName
 
 Year = Annotated[Count, Field(ge=1800, le=2500)]
 BRIDGES = "bridges"
@@ -43,7 +43,7 @@ class RouteStudy(Section):
         RatingStudy.model_fields["speeds_mph"].default
     )
     """The speeds at which it is rated. They replace those of the bridges' studies."""
-    trains: Annotated[tuple[Annotated[str, Field(min_length=1)], ...], Field(max_length=100)] = ()
+    trains: Annotated[tuple[VehicleName, ...], Field(max_length=100)] = ()
     """The trains that want to pass: library names, or your own vehicle files."""
     realisations: Annotated[Count, Field(ge=1, le=10_000)] | None = None
     """Replaces the number of realisations of every bridge."""
@@ -61,14 +61,8 @@ class RouteStudy(Section):
             raise ValueError("a value is given twice; remove one")
         return values
 
-    @field_validator("trains")
-    @classmethod
-    def _beside_study(cls, trains: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
-        folder = Path((info.context or {}).get("folder", "."))
-        return tuple(str((folder / t).resolve()) if Path(t).suffix else t for t in trains)
-
     def studies(self) -> dict[str, RatingStudy]:
-        """Return each bridge's study as the route runs it, by the name of its folder in `BRIDGES`."""
+        """Return each bridge's study as the route runs it, by its folder's name in `BRIDGES`."""
         found: dict[str, RatingStudy] = {}
         for bridge in self.bridges:
             study = self._study(bridge)

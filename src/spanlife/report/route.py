@@ -1,0 +1,110 @@
+"""The report of a route: its RA by year and speed, the bridge that governs, and its trains."""
+
+from pathlib import Path
+
+from spanlife.rating import store
+from spanlife.rating.answer import at_speed
+from spanlife.rating.assessment import ra_name
+from spanlife.rating.route_answer import RatedRoute
+from spanlife.rating.route_ratings import required_ra
+from spanlife.report import page
+from spanlife.report.rating import unconfirmed
+from spanlife.report.rating_charts import timeline
+from spanlife.report.rating_tables import MOST_SPEEDS, Chart, Tile, some, tile
+
+MOST_LINES = 7
+
+
+@page.style()
+def write(out: Path) -> None:
+    """Write `out`/report.html from the result files beside it."""
+    route = RatedRoute(out)
+    years = route.outlook.ages
+    stored = {
+        n: store.read_results(f.folder)
+        for n, f in route.fits.items()
+        if (f.folder / store.FILE).is_file()
+    }
+    doubts = dict.fromkeys(doubt for each in stored.values() for doubt in unconfirmed(each.study))
+    page.write(
+        out / "report.html",
+        "route.html",
+        title=route.record["name"],
+        subtitle=f"Route Availability (RA) from {years[0]:g} to {years[-1]:g}.",
+        warnings=[*route.concerns(), *doubts],
+        provenance={name: _origin(each) for name, each in stored.items()},
+        sentences=route.lines(),
+        at_speed=at_speed(route.speed),
+        ratings=_ratings(route),
+        governing=_governing(route),
+        decline=_decline(route),
+        bridges=_bridges(route),
+        trains=_trains(route),
+        folders=route.record["folders"],
+    )
+
+
+def _origin(results: store.Results) -> str:
+    versions = (f"{name} {results.versions.get(name, '')}" for name in ("spanlife", "calculix"))
+    study = results.study
+    sample = f"{study.realisations} realisations, seed {study.seed}"
+    return f"{study.scenarios[0].name}; {sample}; {', '.join(versions)}"
+
+
+def _by_speed(route: RatedRoute, tiles: dict[tuple[int, float], Tile]) -> Chart:
+    speeds = some(route.outlook.speeds.tolist(), MOST_SPEEDS)
+    rows = [(f"{year:g}", [tiles[year, v] for v in speeds]) for year in route.outlook.ages.tolist()]
+    return Chart("", "Year", [f"{speed:g} mph" for speed in speeds], rows)
+
+
+def _ratings(route: RatedRoute) -> Chart:
+    status = route.route.set_index(["year", "speed_mph"])["status"].to_dict()
+    tiles = {
+        key: tile(route.outlook.at(*key), "?" * (each == "incomplete"))
+        for key, each in status.items()
+    }
+    return _by_speed(route, tiles)
+
+
+def _governing(route: RatedRoute) -> Chart:
+    numbers = {name: str(place) for place, name in enumerate(route.bridges, start=1)}
+    names = route.route.set_index(["year", "speed_mph"])["governing_bridge"].to_dict()
+    return _by_speed(
+        route, {key: Tile(numbers[name], "", "withheld") for key, name in names.items()}
+    )
+
+
+def _decline(route: RatedRoute) -> page.Picture:
+    governed = set(route.route["governing_bridge"])
+    names = sorted(route.bridges, key=lambda name: name not in governed)[:MOST_LINES]
+    outlooks = {name: route.bridges[name] for name in names}
+    figure = timeline(outlooks, route.speed, 0, route.record["today"], "Year")
+    return page.picture(
+        figure, "The weakest bridges, with their intervals. The route has the lowest rating."
+    )
+
+
+def _bridges(route: RatedRoute) -> Chart:
+    years = some(route.outlook.ages.tolist(), MOST_SPEEDS)
+    rows = [
+        (f"{place}. {name}", [tile(outlook.at(year, route.speed)) for year in years])
+        for place, (name, outlook) in enumerate(route.bridges.items(), start=1)
+    ]
+    return Chart("", "Bridge", [f"{year:g}" for year in years], rows)
+
+
+def _trains(route: RatedRoute) -> Chart:
+    years, rows = some(route.outlook.ages.tolist(), MOST_SPEEDS), []
+    for name, train in route.record["trains"].items():
+        tiles = []
+        for year, limit, row in route.passage(name):
+            if year in years:
+                shade = {"unknown": "withheld"}.get(row["may_pass"], row["may_pass"])
+                if limit is not None and row["may_pass"] != "yes":
+                    shade = "limited"
+                sure = row["passes_at_lower_limit"] or row["may_pass"] != "yes"
+                text = row["may_pass"] if limit is None else f"{limit:g} mph"
+                tiles.append(Tile(text, "" if sure else "borderline", shade))
+        needs = required_ra(max(train["bsu"].values()))
+        rows.append((f"{name} ({'above ' * (needs > 10)}{ra_name(needs)})", tiles))
+    return Chart("", "Train", [f"{year:g}" for year in years], rows)
