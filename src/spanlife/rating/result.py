@@ -67,6 +67,10 @@ class SolveResult(Section):
     """Every kind of member in every span. One with a larger increment may govern at speed."""
     buckling_bsu: float | None = None
     """The linear buckling load."""
+    train_position_m: float | None = None
+    """Where ALC's first axle stood, from the first support."""
+    train_direction: int | None = None
+    """1 if that train travelled from the first span to the last, and otherwise -1."""
     screened: bool = False
     """Linear solves showed that the bridge plainly survives, so it was not pushed."""
     audited: bool = False

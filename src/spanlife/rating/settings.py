@@ -13,8 +13,10 @@ class Loads(Section):
 
     vehicle: Annotated[str, Field(min_length=1, max_length=4096)] = "RA1"
     """The layout of 20 BSU: a library name, or your own vehicle file."""
-    sweep_step_m: Annotated[Number, Field(ge=0.05, le=5)] = 1.0
+    sweep_step_m: Annotated[Number, Field(ge=0.05, le=5)] = 0.25
     """The step by which the train moves in the search for ALC's critical position."""
+    alc_search: Literal["each_realisation", "as_built"] = "each_realisation"
+    """Whose weakest position ALC takes. `as_built` gives all realisations one, as the paper does."""
     alc_position_m: Number | None = None
     """Fixes ALC's leading axle this far past the first support, in place of the search."""
     girder_determinant_length_m: Annotated[Number, Field(ge=1, le=300)] | None = None
@@ -47,7 +49,7 @@ class Damage(Section):
     """Yield: the equivalent plastic strain."""
     yield_at: Literal["surface", "integration_points"] = "surface"
     """Where yield is judged. Integration points lie inside a plate and see bending yield late."""
-    averaging_length_mm: Annotated[Number, Field(ge=0, le=1000)] = 200
+    averaging_length_mm: Annotated[Number, Field(ge=20, le=1000)] = 200
     """Stresses are averaged over this length within a plate, so that no mesh decides a peak."""
     exclusion_mm: Annotated[Number, Field(ge=0, le=500)] = 150
     """Yield this close to a bearing, or to the foot of a stiffener within it, does not count."""

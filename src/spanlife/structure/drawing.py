@@ -259,7 +259,9 @@ class Bridge(Section):
     def supports(self, y: float = 0.0) -> list[float]:
         """Return where the supports cross the line `y` metres left of the centre line."""
         centres = list(accumulate((span.length_m for span in self.spans), initial=0.0))
-        skews = self.skew_deg if isinstance(self.skew_deg, tuple) else [self.skew_deg] * len(centres)
+        skews = (
+            self.skew_deg if isinstance(self.skew_deg, tuple) else [self.skew_deg] * len(centres)
+        )
         return [x + y * math.tan(math.radians(a)) for x, a in zip(centres, skews, strict=True)]
 
     def girder_offset(self, side: Side) -> float:

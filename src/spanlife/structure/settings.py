@@ -20,3 +20,5 @@ class MeshSettings(Section):
     """`a` in t^2 / (t^2 + a h^2), the factor on the transverse shear moduli. 0 turns it off."""
     bow_per_depth: Annotated[Number, Field(ge=1e-5, le=0.02)] = 0.0005
     """The initial bow of a web panel, as a share of its depth."""
+    flange_bow_per_bay: Annotated[Number, Field(ge=1e-5, le=0.02)] = 0.001
+    """The initial sway of a top flange that may buckle, as a share of the longest bay."""

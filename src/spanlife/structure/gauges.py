@@ -1,0 +1,90 @@
+"""Strain on the plates' faces, averaged over squares of a fixed size that no mesh changes."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from spanlife.structure.mesh import Array, Indices, Mesh, Plate
+from spanlife.structure.panels import local_strain
+
+_ROOT3 = math.sqrt(3)
+_TO_FACES = np.array([[1 + _ROOT3, 1 - _ROOT3], [1 - _ROOT3, 1 + _ROOT3]]) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Gauges:
+    """Overlapping squares on every assessed plate."""
+
+    plates: tuple[Plate, ...]
+    windows: tuple[tuple[Array, Array], ...]
+    points: Array
+    """The centre of each square."""
+    firsts: Indices
+    """Each plate's first square."""
+    counted: Array
+    """0 for a square at a bearing, and otherwise 1."""
+    faces: Array
+
+    @classmethod
+    def on(cls, mesh: Mesh, length: float, exclusion: float, *, surface: bool = True) -> Self:
+        """Lay squares of side `length`. Those within `exclusion` of a bearing read zero."""
+        plates = tuple(plate for plate in mesh.plates if plate.is_assessed)
+        windows, centres = [], []
+        for plate in plates:
+            (along, u), (across, v) = (_windows(s, length) for s in (plate.along, plate.across))
+            windows.append((along, across))
+            offsets = u[:, None, None] * plate.axes[0] + v[None, :, None] * plate.axes[1]
+            centres.append((plate.points[0, 0] + offsets).reshape(-1, 3))
+        points = np.concatenate(centres)
+        counted = np.ones(len(points))
+        for bearing in mesh.bearings:
+            start, end = mesh.nodes[bearing.nodes[[0, -1]]]
+            share = np.clip((points - start) @ (end - start) / np.sum((end - start) ** 2), 0, 1)
+            distance = np.linalg.norm(points - start - np.outer(share, end - start), axis=1)
+            counted[distance < exclusion] = 0
+        firsts = np.cumsum([0, *map(len, centres[:-1])])
+        faces = _TO_FACES if surface else np.eye(2)
+        return cls(plates, tuple(windows), points, firsts, counted, faces)
+
+    def read(self, strain: Array) -> Array:
+        """Return local strains of shape (squares, 2 faces, 4). They are linear in `strain`."""
+        readings = []
+        for plate, (along, across) in zip(self.plates, self.windows, strict=True):
+            local = local_strain(plate, strain)
+            strips = (along @ local.reshape(len(local), -1)).reshape(len(along), -1, 8)
+            readings.append((across @ strips).reshape(-1, 2, 4))
+        return np.asarray(self.faces @ np.concatenate(readings) * self.counted[:, None, None])
+
+    def peaks(self, values: Array) -> Array:
+        """Return each plate's largest value, from one for each square on the last axis."""
+        return np.asarray(np.maximum.reduceat(values, self.firsts, axis=-1))
+
+    def worst(self, values: Array) -> Indices:
+        """Return each plate's square with the largest value."""
+        return self.firsts + [part.argmax() for part in np.split(values, self.firsts[1:])]
+
+
+def equivalent_strain(readings: Array) -> Array:
+    """Return von Mises strain on the worse face: stress over 3 G, plus any plastic strain."""
+    a, b, c, shear = np.moveaxis(readings, -1, 0)
+    squared = ((a - b) ** 2 + (b - c) ** 2 + (c - a) ** 2) / 2 + 3 * shear**2
+    return np.asarray(2 / 3 * np.sqrt(squared.max(axis=-1)))
+
+
+def is_mostly_shear(readings: Array) -> Array:
+    """Return 1 where membrane shear makes up most of the von Mises strain, and otherwise 0."""
+    shear = 2 / _ROOT3 * np.abs(readings[..., 3].mean(axis=-1))
+    return np.asarray(shear > 0.9 * equivalent_strain(readings), dtype=float)
+
+
+def _windows(stations: Array, length: float) -> tuple[Array, Array]:
+    """Return weights that average pairs of Gauss values over windows, and the windows' centres."""
+    size = min(length, stations[-1])
+    count = math.ceil((stations[-1] - size) / (size / 2) - 1e-9) + 1
+    centres = np.linspace(size / 2, stations[-1] - size / 2, count)
+    middle, half = stations[1::2], np.diff(stations[::2]) / 2
+    a, b = (np.clip((centres[:, None] + s * size / 2 - middle) / half, -1, 1) for s in (-1, 1))
+    mean, slope = half * (b - a) / 2, half * _ROOT3 * (b**2 - a**2) / 4
+    return np.stack([mean - slope, mean + slope], axis=-1).reshape(count, -1) / size, centres

@@ -1,0 +1,85 @@
+"""The plates that make up a length of I-section, and its stiffeners."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spanlife.structure.drawing import SHORTEST_PANEL_M, Bridge
+from spanlife.structure.mesh import Array, MeshBuilder, Part, Place, Plate
+
+JOINT_GAP_M = 0.001
+"""Members that stop at a pier stop this short of it, and so share no nodes."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """A straight member. Its flanges join other members only along its web."""
+
+    builder: MeshBuilder
+    name: str
+    levels: Array
+    sideways: tuple[float, float]
+    """The direction of its flanges' width, in plan."""
+    splits: int
+
+    def web(
+        self, place: Place, plan: Array, thickness: ArrayLike, joints: ArrayLike = True
+    ) -> Plate:
+        """Add a web over the (x, y) points of `plan`."""
+        corners = np.empty((len(plan), len(self.levels), 3))
+        corners[..., :2], corners[..., 2] = plan[:, None], self.levels
+        return self.builder.add(place, "web", corners, thickness, self.name, joints)
+
+    def flange(
+        self,
+        place: Place,
+        part: Part,
+        plan: Array,
+        width: float,
+        thickness: ArrayLike,
+        joints: ArrayLike = True,
+    ) -> Plate:
+        """Add the top or bottom flange. `joints` marks the points of its centre line to share."""
+        offsets = np.linspace(-width / 2, width / 2, 2 * self.splits + 1)
+        corners = np.empty((len(plan), len(offsets), 3))
+        corners[..., :2] = plan[:, None] + np.outer(offsets, self.sideways)
+        corners[..., 2] = self.levels[0 if part == "bottom flange" else -1]
+        on_web = np.arange(4 * self.splits + 1) == 2 * self.splits
+        shared = np.reshape(joints, (-1, 1)) & on_web
+        return self.builder.add(place, part, corners, thickness, self.name, shared)
+
+    def stiffener(
+        self, place: Place, part: Part, at: Array, outstands: Array, thickness: float
+    ) -> Plate:
+        """Add a flat on one face of the web, with a signed outstand at each level."""
+        offsets = np.outer(outstands, np.linspace(0, 1, self.splits + 1))
+        corners = np.empty((*offsets.shape, 3))
+        corners[..., :2] = at + offsets[..., None] * np.array(self.sideways)
+        corners[..., 2] = self.levels[:, None]
+        on_web = np.arange(2 * self.splits + 1) == 0
+        return self.builder.add(place, part, corners, thickness, self.name, on_web)
+
+
+def span_ends(bridge: Bridge, span: int, y: float, *, continuous: bool) -> tuple[float, float]:
+    """Return where a member on the line `y` starts and ends in a span, counted from 1."""
+    start, end = bridge.supports(y)[span - 1 : span + 1]
+    gap = 0.0 if continuous else JOINT_GAP_M
+    return start + gap * (span > 1), end - gap * (span < len(bridge.spans))
+
+
+def cross_girder_stations(bridge: Bridge, span: int) -> list[float]:
+    """Return the x of the cross girders between a span's supports."""
+    return [bridge.supports()[span - 1] + at for at in bridge.spans[span - 1].cross_girders()]
+
+
+def stiffener_stations(bridge: Bridge, span: int, y: float) -> list[float]:
+    """Return the x of the other stiffeners, less those that a skew support crowds out."""
+    start, end = bridge.supports(y)[span - 1 : span + 1]
+    stations = (bridge.supports()[span - 1] + at for at in bridge.spans[span - 1].stiffeners())
+    return [x for x in stations if start + SHORTEST_PANEL_M <= x <= end - SHORTEST_PANEL_M]
+
+
+def along_x(stations: Array, y: float) -> Array:
+    """Return the plan points of a longitudinal line."""
+    return np.column_stack([stations, np.full(len(stations), y)])

@@ -1,0 +1,190 @@
+"""Flat plates of eight-node shells, joined where they share nodes.
+
+x runs along the track, y to the left and z up from the main girders' bottom flanges.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spanlife.structure.drawing import Side
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+MemberKind = Literal["main girder", "cross girder", "rail bearer", "T-bar", "deck plate"]
+Part = Literal["web", "top flange", "bottom flange", "stiffener", "bearing stiffener", "plate"]
+
+_CORNERS_THEN_SIDES = ((0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1))
+_SAME_POINT_M = 1e-5
+
+
+@dataclass(frozen=True)
+class Place:
+    """A length of one member, between two stiffeners or junctions."""
+
+    member: MemberKind
+    name: str
+    """In an engineer's words, such as "left girder, span 1, panel 1"."""
+    span: int
+    """Counted from 1."""
+    side: Side | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plate:
+    """A grid of elements. The first axis runs along its member, or up a stiffener."""
+
+    place: Place
+    part: Part
+    points: Array
+    """Corner, mid-side and centre points, of shape (2 columns + 1, 2 rows + 1, 3)."""
+    nodes: Indices
+    """The node at each point, or -1 at an element's centre."""
+    elements: Indices
+    """Of shape (columns, rows)."""
+    drawn: Array
+    """Each column's thickness on the drawings."""
+
+    @cached_property
+    def along(self) -> Array:
+        """Distances of the points along the first axis."""
+        return _distances(self.points[:, 0])
+
+    @cached_property
+    def across(self) -> Array:
+        """Distances of the points along the second axis, half way along the first."""
+        return _distances(self.points[len(self.points) // 2])
+
+    @cached_property
+    def axes(self) -> Array:
+        """Rows of unit vectors: along, across and normal."""
+        along = self.points[-1, 0] - self.points[0, 0]
+        normal = np.cross(along, self.points[0, -1] - self.points[0, 0])
+        axes = np.array([along, np.cross(normal, along), normal])
+        return np.asarray(axes / np.linalg.norm(axes, axis=1, keepdims=True))
+
+    @property
+    def is_panel(self) -> bool:
+        """Whether this is a web whose buckling is watched."""
+        return self.part == "web" and self.is_assessed
+
+    @property
+    def is_assessed(self) -> bool:
+        """False for ties and decking, which stay elastic and are not checked."""
+        return self.place.member not in ("T-bar", "deck plate")
+
+
+@dataclass(frozen=True)
+class Bearing:
+    """A line of nodes that stands on one bearing."""
+
+    nodes: Indices
+    shares: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Every mesh of one bridge has the same plates, in the same order."""
+
+    nodes: Array
+    elements: Indices
+    plates: tuple[Plate, ...]
+    bearings: tuple[Bearing, ...] = ()
+
+    @cached_property
+    def panels(self) -> tuple[Plate, ...]:
+        """The webs whose buckling is watched."""
+        return tuple(plate for plate in self.plates if plate.is_panel)
+
+    @cached_property
+    def areas(self) -> Array:
+        """Each element's area."""
+        a, b, c, d = np.moveaxis(self.nodes[self.elements[:, :4]], 1, 0)
+        return np.asarray(np.linalg.norm(np.cross(c - a, d - b), axis=1) / 2)
+
+
+@dataclass
+class MeshBuilder:
+    """Collects plates. Coincident points become one node if both are joints or have one owner."""
+
+    _numbers: dict[tuple[object, ...], int] = field(default_factory=dict)
+    _nodes: list[list[float]] = field(default_factory=list)
+    _elements: list[Indices] = field(default_factory=list)
+    _plates: list[Plate] = field(default_factory=list)
+    _bearings: list[Bearing] = field(default_factory=list)
+
+    def add(
+        self,
+        place: Place,
+        part: Part,
+        corners: Array,
+        drawn: ArrayLike,
+        owner: str = "",
+        joints: ArrayLike = True,
+    ) -> Plate:
+        """Add a plate by its elements' corners. `joints` marks the points that others may share."""
+        points = _with_midpoints(_with_midpoints(corners).swapaxes(0, 1)).swapaxes(0, 1)
+        shared = np.broadcast_to(joints, points.shape[:2])
+        # The odd shift keeps round dimensions away from the edges of the cells.
+        cells = np.floor(points / _SAME_POINT_M + 0.4142).astype(np.int64).tolist()
+        nodes = np.full(points.shape[:2], -1, dtype=np.int64)
+        for i, j in np.ndindex(nodes.shape):
+            if i % 2 == 0 or j % 2 == 0:
+                key = ("" if shared[i, j] else owner, *cells[i][j])
+                nodes[i, j] = self._numbers.setdefault(key, len(self._nodes))
+                if nodes[i, j] == len(self._nodes):
+                    self._nodes.append(points[i, j].tolist())
+        columns, rows = corners.shape[0] - 1, corners.shape[1] - 1
+        slots = [
+            nodes[i : i + 2 * columns : 2, j : j + 2 * rows : 2] for i, j in _CORNERS_THEN_SIDES
+        ]
+        numbers = len(self._elements) + np.arange(columns * rows).reshape(columns, rows)
+        self._elements.extend(np.stack(slots, axis=-1).reshape(-1, 8))
+        thickness = np.broadcast_to(np.asarray(drawn, dtype=float), columns)
+        self._plates.append(Plate(place, part, points, nodes, numbers, thickness))
+        return self._plates[-1]
+
+    def support(self, flange: Plate, end: int) -> None:
+        """Stand the first (0) or last (-1) edge of a flange on a bearing."""
+        shares = edge_shares(flange.across, 0.0, flange.across[-1])
+        self._bearings.append(Bearing(flange.nodes[end], shares / shares.sum()))
+
+    def mesh(self) -> Mesh:
+        """Return what has been added."""
+        nodes, elements = np.array(self._nodes), np.array(self._elements)
+        return Mesh(nodes, elements, tuple(self._plates), tuple(self._bearings))
+
+
+def divide(breaks: ArrayLike, counts: ArrayLike) -> Array:
+    """Return `breaks` with each interval cut into its count of equal parts."""
+    ends = np.asarray(breaks, dtype=float)
+    parts = np.broadcast_to(counts, len(ends) - 1)
+    cuts = [np.linspace(a, b, n + 1)[:-1] for (a, b), n in zip(pairwise(ends), parts, strict=True)]
+    return np.concatenate([*cuts, ends[-1:]])
+
+
+def edge_shares(stations: Array, start: float, end: float) -> Array:
+    """Return consistent nodal forces for a unit load per metre on part of a quadratic edge."""
+    middle, half = stations[1::2], np.diff(stations[::2]) / 2
+    a, b = (np.clip((at - middle) / half, -1, 1) for at in (start, end))
+    first, second, third = b - a, (b**2 - a**2) / 2, (b**3 - a**3) / 3
+    shares = np.zeros(len(stations))
+    shares[:-1:2] += half * (third - second) / 2
+    shares[1::2] += half * (first - third)
+    shares[2::2] += half * (third + second) / 2
+    return shares
+
+
+def _with_midpoints(points: Array) -> Array:
+    result = np.repeat(points, 2, axis=0)[:-1].astype(float)
+    result[1::2] = (points[:-1] + points[1:]) / 2
+    return result
+
+
+def _distances(line: Array) -> Array:
+    return np.asarray(np.linalg.norm(line - line[0], axis=1))

@@ -1,0 +1,26 @@
+"""From a bridge's drawings to its mesh."""
+
+from spanlife.structure.deck import add_deck
+from spanlife.structure.drawing import Bridge
+from spanlife.structure.girders import add_main_girder
+from spanlife.structure.mesh import Mesh, MeshBuilder, Place
+from spanlife.structure.settings import MeshSettings
+from spanlife.structure.sizing import Sizing
+
+
+def mesh_bridge(
+    bridge: Bridge,
+    settings: MeshSettings,
+    fine: frozenset[Place] = frozenset(),
+    *,
+    rough: bool = False,
+) -> Mesh:
+    """Mesh a bridge, with near-square elements in the `fine` panels.
+
+    A `rough` mesh is good for the forces in each plate, and for nothing else.
+    """
+    builder, sizing = MeshBuilder(), Sizing(bridge, settings, fine, rough)
+    add_main_girder(builder, sizing, "left")
+    add_main_girder(builder, sizing, "right")
+    add_deck(builder, sizing)
+    return builder.mesh()
