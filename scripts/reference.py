@@ -18,18 +18,22 @@ INTRODUCTION = f"""\
 # Study files
 
 A study is one YAML file, and its `kind` decides which keys it takes.
-`config.yaml` here is the demo. `spanlife init DIR --example NAME` copies it, or one of `examples/`, as a start.
+`config.yaml` here is the demo.
+`spanlife init DIR --example NAME` copies it, or one of `examples/`, as a start.
 `spanlife check STUDY` finds mistakes without solving anything.
 
-- A key carries its unit: `web_thickness_mm`, `speeds_mph`. Write the number alone, with a decimal point.
+- A key carries its unit: `web_thickness_mm`, `speeds_mph`.
+  Write the number alone, with a decimal point.
 - An unknown or repeated key is an error. The message gives the line and the remedy.
 - A file that a study names is found from the study's own folder.
 - `--set KEY=VALUE` changes a key for one command, as in `--set bridge.spans[0].length_m=8`.
 - The format is YAML 1.2 with anchors and `<<` but no tags, in UTF-8, UTF-16 or Windows-1252.
   A file may have {MAX_BYTES:,} bytes and {MAX_VALUES:,} values, nested {MAX_DEPTH} deep.
-- For completion in an editor, start the file with `# yaml-language-server: $schema=PATH/schema.json`.
+- For completion in an editor, start the file with
+  `# yaml-language-server: $schema=PATH/schema.json`.
 
-This page and `schema.json` come from the code. To refresh them, run `.venv/bin/python scripts/reference.py`.
+This page and `schema.json` come from the code.
+To refresh them, run `.venv/bin/python scripts/reference.py`.
 """
 BOUNDS = {
     "minimum": "≥",
@@ -109,10 +113,13 @@ class Reference:
             takes = self.takes(node, f"{prefix}.{key}".lstrip("."))
             required = key in section.get("required", ()) or (key == "kind" and not prefix)
             default = "required" if required else self.default(node)
-            lines.append(
-                f"| `{key}` | {takes} | {default} | {one_line(node.get('description', ''))} |"
-            )
+            lines.append(f"| `{key}` | {takes} | {default} | {self.meaning(node)} |")
         return [*lines, ""]
+
+    def meaning(self, node):
+        # pydantic leaves out a key's description where it repeats that of its section.
+        described = self.resolve(node) | node if "$ref" in node else node
+        return one_line(described.get("description", ""))
 
     def default(self, node):
         value = node.get("default")
@@ -120,7 +127,9 @@ class Reference:
             return ""
         if "$ref" in node and isinstance(value, dict):
             own = self.resolve(node)["properties"]
-            value = {key: item for key, item in value.items() if item != own[key].get("default")}
+            value = {
+                k: item for k, item in value.items() if item not in ({}, own[k].get("default"))
+            }
             return literal(value) if value else ""
         return literal(value)
 

@@ -1,6 +1,8 @@
 """`spanlife run`."""
 
+import contextlib
 import signal
+from collections.abc import Iterator
 from pathlib import Path
 
 import click
@@ -51,9 +53,8 @@ def command(
     launch = Launch(shipped.profile(profile), cores, partition, account, extra)
     for line in loaded.check() if hasattr(loaded, "check") else ():
         _tell(line)
-    _stop_on_signals()
     try:
-        with progress_display() as show:
+        with _stopping_on_signals(), progress_display() as show:
             outcome = controller.run(loaded, out, launch, _tell, show)
     except KeyboardInterrupt:
         raise SpanlifeError("Stopped. Give the same command to continue.") from None
@@ -64,11 +65,15 @@ def _tell(line: str) -> None:
     click.echo(line, err=True)
 
 
-def _stop_on_signals() -> None:
+@contextlib.contextmanager
+def _stopping_on_signals() -> Iterator[None]:
     """Treat `kill` and a closed terminal as Ctrl-C, unless `nohup` has said otherwise."""
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
+    with contextlib.ExitStack() as undo:
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:
+                before = signal.signal(number, signal.default_int_handler)
+                undo.callback(signal.signal, number, before)
+        yield
 
 
 def _conclude(outcome: controller.Outcome, out: Path, *, asked: bool) -> None:

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,6 +16,8 @@ from spanlife.files.yaml_events import Key, parse
 
 MAX_BYTES = 1_000_000
 _MAX_PROBLEMS = 12
+# Western text has its accents one or two at a time, and none that spells a letter of UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\x9f\xa1-\xbf]|\xe2\x80.")
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -74,8 +77,14 @@ def read_text(path: Path) -> str:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        if "\0" in text:
+            continue
+        if encoding == "cp1252" and (doubt := _NOT_WESTERN.search(raw)):
+            line = raw.count(b"\n", 0, doubt.start()) + 1
+            raise InputError(f"{path}, line {line}: the encoding is unclear. Save it as UTF-8.")
+        # Text copied from a page has no-break spaces, which look like any other.
+        text = text.replace("\N{NO-BREAK SPACE}", " ")
+        return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError(f"{path} is not a text file in a known encoding. Save it as UTF-8 text.")
 
 

@@ -31,6 +31,7 @@ _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)")
 _REMEDIES = {
     "'\\t'": "Indent with spaces, not tabs.",
+    "'`'": "Remove any ``` lines that came with copied text.",
     "mapping values are not allowed": "Check the indentation, and quote text that holds ': '.",
     "escape": "Write backslashes inside single quotes, or use / in paths.",
 }
