@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -144,12 +146,13 @@ def test_loss_that_the_law_cannot_explain_is_refused(files):
     ("readings", "more", "doubt"),
     [
         (HEAD + "deck,120,10,9.6\n", "", "on only 1 reading"),
+        (HEAD + "deck,120,10,9.8\n" * 12, "", "while the paint is kept up"),
         (HEAD + "deck,120,12.7,10\n", "", "none of the study's thicknesses"),
         (HEAD + "deck,120,10,11\n" * 3, "", "rolled thick"),
         (HEAD + "deck,120,10,0\n", "", "holed in row 2"),
         (HEAD + "deck,0,10,10\n", "", "deck: unchanged"),
         (HEAD + "deck,400,10,5\n", "", "not yet reached"),
-        (WORN, "", "may be too low"),
+        (WORN, "", "may be worse too"),
         (WORN, f"scenarios: [{{}}, {{name: new, interventions: [{RENEWED}]}}]", "counts twice"),
         (HEAD + "deck,120,10,9\n" * 40 + "deck,120,10,3\n", "", "7.0 mm in row 42"),
     ],
@@ -189,3 +192,10 @@ def test_setting_a_key_changes_nothing_else(data, key):
         holder = holder[part]
     holder[key[-1]] = "new"
     assert edited == data
+
+
+def test_the_demos_readings_give_back_the_depths_they_were_made_from():
+    config = Path(__file__).parents[2] / "config"
+    found = updated(config / "config.yaml", config / "examples/demo/readings.csv")
+    depths = {zone.zone: zone.posterior.median(120) for zone in found.calibrated}
+    assert depths == pytest.approx({"left_web": 4e-3, "right_web": 2.5e-3}, rel=0.1)

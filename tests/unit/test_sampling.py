@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 
@@ -106,11 +105,12 @@ def test_the_bridge_as_built_has_lost_nothing():
 
 def test_a_stored_bridge_is_rebuilt_exactly_and_without_slow_libraries():
     bridge = realisation(study(), 5, 150)
-    stored = json.dumps(bridge.to_dict())
-    assert Realisation.from_dict(json.loads(stored)) == bridge
+    stored = TypeAdapter(Realisation).dump_json(bridge).decode()
+    assert TypeAdapter(Realisation).validate_json(stored) == bridge
     script = (
-        "import json, sys; from spanlife.rating.realisations import Realisation;"
-        "print(Realisation.from_dict(json.load(sys.stdin)).loss('deck', 0.3, 0.1, (8, 3.5)));"
+        "import sys, pydantic; from spanlife.rating.realisations import Realisation;"
+        "bridge = pydantic.TypeAdapter(Realisation).validate_json(sys.stdin.read());"
+        "print(bridge.loss('deck', 0.3, 0.1, (8, 3.5)));"
         "assert not {'scipy', 'pandas', 'pydoe'} & set(sys.modules)"
     )
     printed = subprocess.check_output([sys.executable, "-c", script], input=stored, text=True)

@@ -37,7 +37,7 @@ def _left_alone(found: Update) -> Iterator[str]:
             z.depth(z.posterior, z.latest) / z.depth(z.prior, z.latest) for z in found.calibrated
         )
         worst = max(ratios, default=1.0)
-        risk = f" Elsewhere the depth is up to {worst:.1f} times the law's, so it may be too low."
+        risk = f" The zones read are up to {worst:.1f} times as deep, so these may be worse too."
         yield f"No readings for {', '.join(unread)}: the law is unchanged." + risk * (worst > 1.2)
 
 
@@ -82,6 +82,11 @@ def _thin_evidence(found: Update, zone: ZoneUpdate) -> Iterator[str]:
             f"the depth falls from {before / MM:.1f} to {after / MM:.1f} mm on only {count} "
             f"reading{'s' * (count > 1)}. Take at least {FEW_READINGS}, with the ends and edges "
             "among them, before relying on a higher rating."
+        )
+    if after < 0.5 * before:
+        yield (
+            "the loss is under half the law's, and is now expected to stay so. If paint has been "
+            "protecting the steel, that holds only while the paint is kept up."
         )
     along = [reading.along for reading in zone.readings if reading.along is not None]
     if count >= FEW_READINGS and len(along) == count and max(along) - min(along) < 0.5:

@@ -5,11 +5,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import TypeAdapter
 
 from spanlife.corrosion.fields import BetaField
 from spanlife.corrosion.settings import ZONES
@@ -42,21 +41,14 @@ class Realisation:
         """Return metres of thickness lost at points in 0..1 of a zone of (length, breadth) m."""
         return self.depths[zone] * self.fields[zone].fraction(along, across, size)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return plain values for JSON. Equal values mean the same bridge, whatever its age."""
-        values: dict[str, Any] = TypeAdapter(type(self)).dump_python(self, mode="json")
-        return values
-
-    @classmethod
-    def from_dict(cls, values: Mapping[str, Any]) -> Self:
-        """Rebuild a bridge from `to_dict`, without the seconds that loading the sampler takes."""
-        return TypeAdapter(cls).validate_python(values)
-
 
 def realisation(
     study: "RatingStudy", index: int, age_years: float, scenario: Scenario | None = None
 ) -> Realisation:
-    """Return the study's bridge number `index`, counted from 1."""
+    """Return the study's bridge number `index`, counted from 1.
+
+    The sampler is slow to load, so a solve is handed its bridge, stored as JSON.
+    """
     if not 1 <= index <= study.realisations:
         raise IndexError(f"realisation {index} is not one of 1 to {study.realisations}")
     row = _design(study.sampling, study.seed, study.realisations)[index - 1]
