@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from spanlife.rating.assessment import TOP_RA, ra_name, ra_number
-from spanlife.rating.decisions import Calendar, gain
+from spanlife.rating.decisions import RA_NUMBERS, Calendar, Gain, gain
 from spanlife.rating.forecast import Forecast
 from spanlife.rating.outlook import Loss, Outlook
 
@@ -45,7 +45,12 @@ class Answer:
 
     def lines(self) -> list[str]:
         """Return the whole answer, with today's rating first."""
-        return [self.today(), *self._future(), *self._restored(), *self._scenarios()]
+        return [
+            self.today(),
+            *self._future(),
+            *self._restored(),
+            *map(self._scenario, self.forecast.scenarios[1:]),
+        ]
 
     def today(self) -> str:
         """Return the sentence that rates the bridge now."""
@@ -106,7 +111,7 @@ class Answer:
             f"{plan}, it loses RA{self.ra} {self._on(loss.age)} (interval: {words.interval(loss)})."
         )
         if limit := self.speed_limit(self.ra):
-            text += f" A limit of {limit[0]:g} mph would keep it until {words.when(limit[1].age)}."
+            text += f" A limit of {limit[0]:g} mph would keep it {words.until(limit[1].age)}."
         elif self.speed > self.outlook.speeds[0]:
             text += " No speed limit would keep it a year longer."
         return [text]
@@ -116,29 +121,33 @@ class Answer:
         best = ra_number(self.outlook.at(self.age, crawl).value)
         if best is None or best == self.ra or not (limit := self.speed_limit(best)):
             return []
-        until = self.calendar.when(limit[1].age)
-        return [f"A limit of {limit[0]:g} mph would allow RA{best} until {until}."]
+        until = self.calendar.until(limit[1].age)
+        return [f"A limit of {limit[0]:g} mph would allow RA{best} {until}."]
 
-    def _scenarios(self) -> list[str]:
-        lines, forecast = [], self.forecast
-        for name in forecast.scenarios[1:]:
-            ra = TOP_RA if self.ra is None else self.ra
-            won = gain(forecast.outlook(name), self.outlook, ra, self.speed)
-            if math.isnan(won.years):
-                lines.append(f"'{name}' cannot be compared, because some ratings are missing.")
-            elif abs(won.years) < 0.5:
-                lines.append(f"'{name}' gains no years of RA{ra} within the studied ages.")
-            else:
-                verb = "loses" if won.years < 0 else "gains at least" if won.open_ended else "gains"
-                years = round(abs(won.years))
-                lines.append(f"'{name}' {verb} {years} year{'s' * (years != 1)} of RA{ra}.")
-        return lines
+    def _scenario(self, name: str) -> str:
+        outlook = self.forecast.outlook(name)
+        gains = {ra: gain(outlook, self.outlook, ra, self.speed) for ra in RA_NUMBERS}
+        own = TOP_RA if self.ra is None else self.ra
+        if math.isnan(gains[own].years):
+            return f"'{name}' cannot be compared, because some ratings are missing."
+        best = max(gains, key=lambda ra: round(gains[ra].years))
+        more = round(gains[best].years) > max(round(gains[own].years), 0)
+        rest = f", and {_gained(gains[best])} of RA{best}" if more else ""
+        return f"'{name}' {_gained(gains[own])} of RA{own}{rest}."
 
     def _on(self, age: float) -> str:
         when = self.calendar.when(age)
         if not math.isfinite(age):
             return when
         return f"{'at' if self.forecast.record.built_year is None else 'in'} {when}"
+
+
+def _gained(won: Gain) -> str:
+    years = round(abs(won.years))
+    if not years:
+        return "gains none of the studied years"
+    verb = "loses" if won.years < 0 else "gains at least" if won.open_ended else "gains"
+    return f"{verb} {years} year{'s' * (years != 1)}"
 
 
 def at_speed(speed: float) -> str:

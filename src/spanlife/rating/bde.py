@@ -19,7 +19,7 @@ class Bde:
     p1: float = math.nan
     p2: float = math.nan
     p1_safe: float = math.nan
-    """The p1 with which the equation rates no higher than the fragilities, up to `max_speed`."""
+    """The p1 with which the equation gives no higher RA number, at any speed to `max_speed`."""
     max_speed: float = math.nan
     """The highest studied speed at which RA0 is carried. The equation cannot say "no RA"."""
     too_high_at: tuple[float, ...] = ()
@@ -45,7 +45,9 @@ def fit_bde(speeds: Array, ra: Array) -> Bde:
     p1, p2 = _power_law(speeds[carried], ra[carried]) if several else (float(ra[carried][0]), 0.0)
     shape = speeds**p2
     too_high = np.floor(np.minimum(p1 * shape, TOP_RA)) > np.floor(ra + 1e-9)
-    limits = (ra / shape)[carried & (ra < TOP_RA)]
+    between = np.union1d(speeds[carried], np.linspace(speeds[0], speeds[carried][-1], 500))
+    allowed = np.floor(np.interp(between, speeds, ra) + 1e-9)
+    limits = ((allowed + 0.99) / between**p2)[allowed < TOP_RA]
     return Bde(
         "rates_higher" if too_high.any() else "fitted" if several else "one_speed",
         p1,
@@ -58,6 +60,10 @@ def fit_bde(speeds: Array, ra: Array) -> Bde:
 
 def _power_law(speeds: Array, ra: Array) -> tuple[float, float]:
     slope, intercept = np.polyfit(np.log(speeds), np.log(ra), 1, w=ra)
-    best = least_squares(lambda p: np.exp(p[0]) * speeds ** p[1] - ra, [intercept, slope]).x
+
+    def residuals(p: Array) -> Array:
+        return np.asarray(np.exp(p[0]) * speeds ** p[1] - ra)
+
+    best = least_squares(residuals, [intercept, slope]).x
     # Rounded here, so that the equation which is checked is the one that is printed.
     return float(f"{math.exp(best[0]):.5g}"), round(float(best[1]), 5) + 0.0

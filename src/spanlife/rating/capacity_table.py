@@ -98,7 +98,9 @@ def _check_rows(path: Path, table: pd.DataFrame) -> None:
 
 
 def _check_reserves(path: Path, table: pd.DataFrame) -> None:
-    reserves = TypeAdapter(Annotated[list[_Reserve], Field(min_length=1)])  # type: ignore[var-annotated]
+    reserves: TypeAdapter[list[_Reserve]] = TypeAdapter(
+        Annotated[list[_Reserve], Field(min_length=1)]
+    )
     for row, text in table.loc[table["reserves"] != "", "reserves"].items():
         try:
             reserves.validate_json(text)

@@ -50,8 +50,14 @@ class Calendar:
         if first == last:
             return first
         if loss.earliest == -math.inf:
-            first = f"{self.date(self.outlook.ages[0])} or before"
-        return f"{first} to {last}"
+            return f"{last} at the latest" if math.isfinite(loss.latest) else "any time"
+        return f"{first} or later" if loss.latest == math.inf else f"{first} to {last}"
+
+    def until(self, age: float) -> str:
+        """Return "until 2041", for an RA that is lost at `age`."""
+        if math.isnan(age):
+            return "until an age whose rating is withheld"
+        return f"until {self.date(age)}" if age < math.inf else "to the end of the study"
 
 
 def gain(outlook: Outlook, baseline: Outlook, ra: int, speed: float) -> Gain:

@@ -150,19 +150,10 @@ def _panels(count: int, most_bsu: float) -> tuple[Figure, list[Axes]]:
 def _fragility(axes: Axes, sample: Sample, curve: Curve, colour: str, speed: float) -> None:
     loads = np.linspace(*axes.get_xlim(), 300)
     axes.plot(loads, curve.probability(loads), color=colour, linewidth=1.3, label=f"{speed:g} mph")
+    damaged, survived = sample.loads[~sample.survived], sample.loads[sample.survived]
     if sample.size:
-        for chosen, marker in ((~sample.survived, "o"), (sample.survived, ">")):
-            seen = sample.loads[chosen]
-            fill = colour if marker == "o" else "none"
-            axes.plot(
-                seen,
-                sample.failed_share(seen),
-                marker,
-                color=colour,
-                markersize=3 if marker == "o" else 5,
-                markerfacecolor=fill,
-                clip_on=False,
-            )
+        axes.plot(damaged, sample.failed_share(damaged), "o", color=colour, markersize=3)
+        axes.plot(survived, sample.failed_share(survived), ">", color=colour, fillstyle="none")
 
 
 def equations(fitted: Fitted) -> Picture | None:

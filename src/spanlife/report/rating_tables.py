@@ -56,7 +56,8 @@ def tile(rating: Bounded, mark: str = "") -> Tile:
         "none" if (ra := ra_number(value)) is None else str(ra)
         for value in (rating.value, rating.low, rating.high)
     )
-    return Tile(number + mark, "" if low == high else f"{low}{DASH}{high}", f"ra-{number}")
+    interval = f"up to {high}" if low == "none" else f"{low}{DASH}{high}"
+    return Tile(number + mark, "" if low == high else interval, f"ra-{number}")
 
 
 def age_label(forecast: Forecast, age: float) -> str:
@@ -162,7 +163,7 @@ def equations(fitted: Fitted) -> Grid:
     }
     words = {"ra10": "RA10 at every speed", "not_carried": "below RA0"}
     bde = bde.assign(status=[words.get(s, s.replace("_", " ")) for s in bde["status"]])
-    caption = "With the safe p1, no equation is too high at a studied speed up to its limit."
+    caption = "With the safe p1, no equation is too high from the lowest speed to its limit."
     return grid(bde[list(names)].rename(columns=names), caption)
 
 

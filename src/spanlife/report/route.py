@@ -1,6 +1,8 @@
 """The report of a route: its RA by year and speed, the bridge that governs, and its trains."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from spanlife.rating import store
 from spanlife.rating.answer import at_speed
@@ -51,27 +53,27 @@ def _origin(results: store.Results) -> str:
     return f"{study.scenarios[0].name}; {sample}; {', '.join(versions)}"
 
 
-def _by_speed(route: RatedRoute, tiles: dict[tuple[int, float], Tile]) -> Chart:
+def _by_speed(route: RatedRoute, draw: Callable[[dict[Any, Any]], Tile]) -> Chart:
     speeds = some(route.outlook.speeds.tolist(), MOST_SPEEDS)
-    rows = [(f"{year:g}", [tiles[year, v] for v in speeds]) for year in route.outlook.ages.tolist()]
+    shown = route.route[route.route["speed_mph"].isin(speeds)]
+    rows = [
+        (str(year), [draw(row) for row in cells.to_dict("records")])
+        for year, cells in shown.groupby("year")
+    ]
     return Chart("", "Year", [f"{speed:g} mph" for speed in speeds], rows)
 
 
 def _ratings(route: RatedRoute) -> Chart:
-    status = route.route.set_index(["year", "speed_mph"])["status"].to_dict()
-    tiles = {
-        key: tile(route.outlook.at(*key), "?" * (each == "incomplete"))
-        for key, each in status.items()
-    }
-    return _by_speed(route, tiles)
+    def draw(row: dict[Any, Any]) -> Tile:
+        rating = route.outlook.at(row["year"], row["speed_mph"])
+        return tile(rating, "?" * (row["status"] == "incomplete"))
+
+    return _by_speed(route, draw)
 
 
 def _governing(route: RatedRoute) -> Chart:
     numbers = {name: str(place) for place, name in enumerate(route.bridges, start=1)}
-    names = route.route.set_index(["year", "speed_mph"])["governing_bridge"].to_dict()
-    return _by_speed(
-        route, {key: Tile(numbers[name], "", "withheld") for key, name in names.items()}
-    )
+    return _by_speed(route, lambda row: Tile(numbers[row["governing_bridge"]], "", "plain"))
 
 
 def _decline(route: RatedRoute) -> page.Picture:

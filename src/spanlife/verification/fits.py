@@ -5,6 +5,7 @@ from scipy import optimize, stats
 
 from spanlife.probability.fragility import Sample, failure_bound, fit_censored, fit_stripes
 from spanlife.probability.intervals import bootstrap
+from spanlife.probability.likelihood import Array
 from spanlife.verification.case import Case
 
 _SIZE = 30
@@ -50,13 +51,12 @@ def _stripes() -> list[Case]:
     failures = (_CAPACITIES[:, None] <= ra + 10).sum(axis=0)
     curve = fit_stripes(ra, failures, _SIZE)
     assert curve is not None
-    best = optimize.minimize(
-        lambda p: (
-            -stats.binom.logpmf(failures, _SIZE, stats.lognorm.cdf(ra, p[1], scale=p[0])).sum()
-        ),
-        [10.0, 0.5],
-        method="Nelder-Mead",
-    )
+
+    def unlikelihood(p: Array) -> float:
+        chances = stats.lognorm.cdf(ra, p[1], scale=p[0])
+        return -float(stats.binom.logpmf(failures, _SIZE, chances).sum())
+
+    best = optimize.minimize(unlikelihood, [10.0, 0.5], method="Nelder-Mead")
     source = "Zhang et al., eq. 16, maximised by SciPy's simplex"
     return [
         Case("Stripe fragility: median, RA", source, float(best.x[0]), curve.median, 1e-3),
