@@ -1,6 +1,7 @@
 """`spanlife train`: the static effects of a vehicle on a simple span."""
 
 import json
+import re
 
 import click
 
@@ -58,7 +59,8 @@ def _list(as_json: bool) -> None:
         click.echo(json.dumps([_about(vehicle) for vehicle in library()], indent=2))
         return
     for vehicle in library():
-        click.echo(f"{vehicle.name:10}{vehicle.standing:13}{vehicle.source.split(', ')[0]}")
+        what = re.split(r", | \(", vehicle.source)[0]
+        click.echo(f"{vehicle.name:10}{vehicle.standing:13}{what}")
 
 
 def _effects(vehicle: Vehicle, span: float, as_json: bool) -> None:

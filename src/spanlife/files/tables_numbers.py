@@ -17,7 +17,8 @@ _NAMES = {".": "point", ",": "comma"}
 _ORDINARY = {mark: re.compile(rf"[-+0-9eE {mark}]*") for mark in _OTHER}
 _NUMBER = {
     mark: re.compile(
-        rf"[-+]?(?:[0-9]+|[1-9][0-9]{{0,2}}([ '{other}])(?:[0-9]{{2,3}}\1)*[0-9]{{3}}|(?=[{mark}][0-9]))"
+        rf"[-+]?(?:[0-9]+|(?=[{mark}][0-9])"
+        rf"|[1-9][0-9]{{0,2}}([ '{other}])(?:[0-9]{{2,3}}\1)*[0-9]{{3}})"
         rf"(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?"
     )
     for mark, other in _OTHER.items()

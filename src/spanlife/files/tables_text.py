@@ -63,7 +63,7 @@ def _encoding(path: Path) -> tuple[str, bool]:
     with path.open("rb") as file:
         head = file.read(1 << 16)
     known = next((name for mark, name in _MARKS if head.startswith(mark)), None)
-    if known is None and b"\0" in head[:100]:
+    if known is None and head[:200].count(0) > len(head[:200]) // 8:
         known = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     known = known or declarations(head.decode("latin-1").splitlines()[:HEADING_ROWS]).get(
         "encoding"

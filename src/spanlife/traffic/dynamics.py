@@ -89,6 +89,14 @@ def real_train_factor(
     return 1 + inertial + _ROUGHNESS[track] * irregular
 
 
+def fatigue_factor(speed: float, determinant_length: float) -> float:
+    """Return the mean factor for fatigue of EN 1991-2, Annex D, at a speed in metres per second."""
+    lowest = frequency_band(determinant_length)[0]
+    inertial = _inertial(speed / (2 * determinant_length * lowest))
+    irregular = 0.56 * math.exp(-(determinant_length**2) / 100)
+    return 1 + (inertial + irregular / 2) / 2
+
+
 def frequency_band(span: float) -> tuple[float, float]:
     """Return the lowest and highest first frequencies for which EN 1991-2's factors hold."""
     lower = 80 / span if span <= 20 else 23.58 * span**-0.592

@@ -1,0 +1,108 @@
+"""The reliability index of the limit state g = Delta - D (eq. 2), given Miner's sum by age."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+from scipy.special import log_ndtr, logsumexp, ndtri_exp
+
+from spanlife.fatigue.steel.curves import Array, Curve
+from spanlife.files.sections import Number, Section
+from spanlife.probability.distributions import Lognormal
+from spanlife.probability.life import reliability_index
+
+Meaning = Literal["design", "mean"]
+
+LEAST_FAILURES = 10
+"""A sampled index is given only where this many samples fail, and this many survive."""
+
+
+class Uncertainty(Section):
+    """Coefficients of variation of the three lognormal variables. The defaults are the paper's."""
+
+    stress_cov: Annotated[Number, Field(ge=0, le=1)] = 0.1
+    """Of the equivalent stress range, whose mean is the computed one."""
+    coefficient_cov: Annotated[Number, Field(ge=0, le=2)] = 0.45
+    """Of the S-N coefficient A1."""
+    critical_damage_cov: Annotated[Number, Field(ge=0.02, le=2)] = 0.3
+    """Of Miner's sum at failure, whose mean is 1."""
+
+
+@dataclass(frozen=True)
+class LimitState:
+    """The random variables, each as a multiple of its value in Miner's sum."""
+
+    critical: Lognormal
+    coefficient: Lognormal
+    stress: Lognormal
+    slope: float
+
+    @classmethod
+    def of(cls, curve: Curve, meaning: Meaning, scatter: Uncertainty) -> "LimitState":
+        """Return the variables for a curve that is either the design curve or the mean."""
+        sigma = Lognormal(mean=1, cov=scatter.coefficient_cov).sigma
+        lift = math.exp(curve.design_deviations * sigma + sigma**2 / 2)
+        return cls(
+            Lognormal(mean=1, cov=scatter.critical_damage_cov),
+            Lognormal(mean=lift if meaning == "design" else 1, cov=scatter.coefficient_cov),
+            Lognormal(mean=1, cov=scatter.stress_cov),
+            curve.m1,
+        )
+
+    @property
+    def _strength(self) -> tuple[float, float]:
+        """The mean and deviation of ln(Delta A1)."""
+        both = self.critical.median * self.coefficient.median
+        return math.log(both), math.hypot(self.critical.sigma, self.coefficient.sigma)
+
+    @property
+    def _margin(self) -> tuple[float, float]:
+        mean, sigma = self._strength
+        stress = self.slope * math.log(self.stress.median), self.slope * self.stress.sigma
+        return mean - stress[0], math.hypot(sigma, stress[1])
+
+    def closed_form(self, damage: ArrayLike) -> Array:
+        """Return beta by eq. 11, with m1 and A1 at every number of cycles."""
+        mean, sigma = self._margin
+        with np.errstate(divide="ignore"):
+            return np.asarray((mean - np.log(np.asarray(damage, dtype=float))) / sigma)
+
+    def damage_at(self, beta: float) -> float:
+        """Return the Miner's sum at which `closed_form` gives `beta`."""
+        mean, sigma = self._margin
+        return math.exp(mean - beta * sigma)
+
+    def sample(self, size: int, seed: tuple[int, ...]) -> Array:
+        """Return, in rising order, the Miner's sums at which sampled details fail."""
+        random = np.random.default_rng(seed)
+        critical, coefficient, stress = (
+            variable.quantile(random.random(size))
+            for variable in (self.critical, self.coefficient, self.stress)
+        )
+        return np.sort(critical * coefficient / stress**self.slope)
+
+    def both_slopes(self, damage: Callable[[Array], Array]) -> Array:
+        """Return beta when the stress error scales every range, on whichever slope it falls.
+
+        `damage` gives Miner's sums with a row for each factor on stress, and a column for each age.
+        """
+        scores = np.linspace(-10, 10, 401)
+        weights = (-(scores**2) / 2 - logsumexp(-(scores**2) / 2))[:, None]
+        mean, sigma = self._strength
+        sums = damage(self.stress.median * np.exp(self.stress.sigma * scores))
+        with np.errstate(divide="ignore"):
+            given = (np.log(sums) - mean) / sigma
+            failing, surviving = (logsumexp(weights + log_ndtr(s * given), axis=0) for s in (1, -1))
+        smaller = ndtri_exp(np.minimum(failing, surviving))
+        return np.asarray(np.where(failing < surviving, -smaller, smaller))
+
+
+def sampled_index(failing_sums: Array, damage: ArrayLike) -> Array:
+    """Return beta by Monte Carlo, or NaN where too few samples fall on one side."""
+    failures = np.searchsorted(failing_sums, np.asarray(damage, dtype=float), side="right")
+    known = np.minimum(failures, len(failing_sums) - failures) >= LEAST_FAILURES
+    return np.where(known, reliability_index(failures / len(failing_sums)), np.nan)

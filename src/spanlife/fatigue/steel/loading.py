@@ -1,0 +1,120 @@
+"""The cycles that each member set bears, year by year."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spanlife.fatigue.steel import frame
+from spanlife.fatigue.steel.curves import Array, Curve
+from spanlife.fatigue.steel.member import Member
+from spanlife.fatigue.steel.points import Point, girder_point, truss_points
+from spanlife.fatigue.steel.records import DAYS_A_YEAR, Records, read_influence_line
+from spanlife.fatigue.steel.spectra import LognormalSpectrum, Spectrum
+from spanlife.fatigue.steel.study import Study
+from spanlife.traffic.influence import InfluenceLine
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """The stresses at one place, from new to the study's last age."""
+
+    place: str
+    from_years: tuple[int, ...]
+    spectra: tuple[Spectrum, ...]
+    """The cycles in one year of each period, on the section as built."""
+    periods: NDArray[np.intp]
+    """The period of each year of age."""
+    thinning: Array
+    """Corrosion's factor on stress, in the middle of each year of age."""
+    line: InfluenceLine | None = None
+
+    def damage(
+        self, curve: Curve, fit_above: float | None = None, factors: ArrayLike = (1.0,)
+    ) -> Array:
+        """Return Miner's sum at ages 0, 1, 2 and on (columns), for each factor on stress (rows).
+
+        With `fit_above`, it is that of a lognormal fit to the ranges above that stress.
+        """
+        scales = np.outer(np.asarray(factors, dtype=float), self.thinning)
+        yearly = np.zeros_like(scales)
+        for i, counted in enumerate(self.spectra):
+            spectrum = counted if fit_above is None else LognormalSpectrum.fit(counted, fit_above)
+            yearly[:, self.periods == i] = spectrum.damage(curve, scales[:, self.periods == i])
+        return np.cumsum(np.pad(yearly, ((0, 0), (1, 0))), axis=1)
+
+    def blocks(self, above: float) -> Iterator[tuple[Spectrum, float]]:
+        """Yield, in order, a year's cycles above a stress, and for how many years they repeat."""
+        for (period, factor), years in groupby(zip(self.periods, self.thinning, strict=True)):
+            yield self.spectra[period].scaled(factor).split(above)[1], len(list(years))
+
+
+class Loader:
+    """Works out members' loadings, solving the truss and reading each file only once."""
+
+    def __init__(self, study: Study, folder: Path) -> None:
+        self._study = study
+        self._records = Records()
+        used = {name for period in study.traffic for name in period.trains_per_day}
+        self.vehicles = {n: train.vehicle() for n, train in study.trains.items() if n in used}
+        needed = any(member.truss_bars for member in study.members)
+        self._forces = frame.solve(study.truss, folder) if study.truss and needed else {}
+
+    def candidates(self, member: Member) -> list[Loading]:
+        """Return the loading of every place in a member set."""
+        if member.records:
+            return [self._measured(member)]
+        return [self._crossed(member, point) for point in self._points(member)]
+
+    def _points(self, member: Member) -> list[Point]:
+        study = self._study
+        if member.girder_detail:
+            return [girder_point(study.girder_bridge(), member.girder_detail)]
+        if member.influence_line:
+            line = read_influence_line(member.influence_line)
+            return [Point(member.influence_line.name, line, line.length)]
+        assert study.truss and member.truss_bars
+        return [
+            p for name in member.truss_bars for p in truss_points(study.truss, name, self._forces)
+        ]
+
+    def _crossed(self, member: Member, point: Point) -> Loading:
+        line = point.line.scaled(member.stress_factor)
+        length = member.determinant_length_m or point.determinant_length
+        passages = {
+            name: self._study.trains[name].passage(vehicle, line, length)
+            for name, vehicle in self.vehicles.items()
+        }
+        spectra = {
+            period.from_year: Spectrum.joined(
+                passages[name].scaled(cycles=daily * DAYS_A_YEAR)
+                for name, daily in period.trains_per_day.items()
+            )
+            for period in self._study.traffic
+        }
+        return self._loading(member, point.place, spectra, line)
+
+    def _measured(self, member: Member) -> Loading:
+        built, spectra, files = self._study.built_year, {}, []
+        for record in member.records or ():
+            then = member.thinning((record.measured_year or built) - built)
+            year = self._records.yearly(record).scaled(member.stress_factor / then)
+            spectra[record.from_year] = Spectrum.of(year.ranges, year.cycles)
+            files += [path.name for path in (record.history, record.histogram) if path]
+        return self._loading(member, ", ".join(dict.fromkeys(files)), spectra)
+
+    def _loading(
+        self,
+        member: Member,
+        place: str,
+        spectra: dict[int, Spectrum],
+        line: InfluenceLine | None = None,
+    ) -> Loading:
+        ages = np.arange(math.ceil(max(self._study.ages_years)))
+        periods = np.searchsorted(list(spectra), self._study.built_year + ages, side="right") - 1
+        thinning = np.array([member.thinning(age + 0.5) for age in ages])
+        return Loading(place, tuple(spectra), tuple(spectra.values()), periods, thinning, line)

@@ -1,0 +1,44 @@
+"""The damage stress model (eq. 6 to 10), in which the order of loading matters."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from spanlife.fatigue.steel.curves import Array, Curve
+from spanlife.fatigue.steel.spectra import Spectrum
+
+_BIN_WIDTH = 0.02
+_EVALUATIONS = 60_000
+
+
+def damage_stress_life(
+    blocks: Iterable[tuple[Spectrum, float]], curve: Curve, ultimate: float
+) -> float:
+    """Return the time at which the indicator D reaches 1, or infinity if it never does.
+
+    Each block is the cycles in unit time, and how long that lasts. Blocks act in order. Within one,
+    the ranges are finely mixed, as they are when one train follows another.
+    """
+    indicator = elapsed = 0.0
+    for spectrum, duration in blocks:
+        if spectrum.total:
+            if spectrum.ranges.max() >= ultimate:
+                return elapsed
+            levels, times = _growth(spectrum.binned(_BIN_WIDTH), indicator, curve, ultimate)
+            if times[-1] <= duration:
+                return elapsed + float(times[-1])
+            indicator = float(np.interp(duration, times, levels))
+        elapsed += duration
+    return math.inf
+
+
+def _growth(spectrum: Spectrum, start: float, curve: Curve, ultimate: float) -> tuple[Array, Array]:
+    """Return levels of the indicator from `start` to 1, and the time taken to reach each."""
+    ranges = spectrum.ranges[:, None]
+    steps = int(np.clip(_EVALUATIONS // len(ranges), 400, 20_000))
+    levels = start + (1 - start) * np.r_[0.0, np.geomspace(1e-6, 1, steps)]
+    # Eq. 8 and 9: the cycles that each range has left, at each level.
+    residual = curve.endurance(ranges + levels * (ultimate - ranges))
+    needed = np.maximum(-np.diff(residual, axis=1), 1e-200)
+    return levels, np.r_[0.0, np.cumsum(1 / (spectrum.cycles[:, None] / needed).sum(axis=0))]
