@@ -1,0 +1,1 @@
+"""Compressive fatigue of concrete railway bridges, after Aloisio, Rosso, Fragiacomo and Alaggio."""

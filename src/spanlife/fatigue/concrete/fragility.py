@@ -1,0 +1,102 @@
+"""The probability of fatigue failure by age, by Miner's sum over sampled concretes and models."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
+
+from spanlife.fatigue.concrete import fib
+from spanlife.fatigue.concrete.demand import Spectrum
+from spanlife.fatigue.concrete.fib import Array
+from spanlife.fatigue.concrete.regression import Fit, design
+
+LN10 = np.log(10)
+_WIDEST_LOG_YEARS = 30.0
+_BLOCK = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """For each realisation, the median of log10 of the life in years and its normal scatter.
+
+    The scatter is integrated exactly, which makes the index smooth and needs far fewer samples.
+    """
+
+    log_years: Array
+    sigma: Array
+
+    def with_traffic(self, factor: float) -> Self:
+        """Return the lives under a multiple of the traffic."""
+        return replace(self, log_years=self.log_years - np.log10(factor))
+
+    def with_sigma(self, sigma: float) -> Self:
+        """Return the lives under another model error."""
+        return replace(self, sigma=np.full_like(self.sigma, sigma))
+
+    def beta(self, ages: ArrayLike) -> Array:
+        """Return the reliability index at each age. It is infinite at age 0."""
+        years = np.atleast_1d(np.asarray(ages, dtype=float))
+        return np.array([self._beta(np.log10(age)) if age else np.inf for age in years])
+
+    def life(self, target: float) -> float:
+        """Return the age at which the index falls to `target`."""
+        if self._beta(-_WIDEST_LOG_YEARS) <= target:
+            return 0.0
+        if self._beta(_WIDEST_LOG_YEARS) >= target:
+            return np.inf
+        bounds = -_WIDEST_LOG_YEARS, _WIDEST_LOG_YEARS
+        return float(10 ** brentq(lambda x: self._beta(x) - target, *bounds, xtol=1e-6))
+
+    def sampling_cov(self, age: float) -> float:
+        """Return the coefficient of variation of the estimate of the probability at an age."""
+        chances = ndtr(self._scores(np.log10(age)))
+        if not chances.any():
+            return np.inf
+        return float(np.std(chances / chances.mean()) / np.sqrt(len(chances)))
+
+    def _scores(self, log_age: float) -> Array:
+        return np.asarray((log_age - self.log_years) / np.maximum(self.sigma, 1e-6))
+
+    def _beta(self, log_age: float) -> float:
+        log_chance = logsumexp(log_ndtr(self._scores(log_age))) - np.log(len(self.sigma))
+        return float(-ndtri_exp(min(float(log_chance), -1e-16)))
+
+
+def simulate(
+    fit: Fit,
+    spectrum: Spectrum,
+    strength: Array,
+    reference: Array,
+    generator: np.random.Generator | None,
+) -> Lives:
+    """Return the lives of concretes of each `strength`, whose stress ratios are to `reference`.
+
+    With a `generator` the model is drawn from its posterior. Without, it is taken as known.
+    """
+    size = len(strength)
+    coefficients, sigma = np.tile(fit.coefficients, (size, 1)), np.full(size, fit.sigma)
+    if generator is not None:
+        coefficients, sigma = fit.draw(size, generator)
+    upper, lower = spectrum.ratios(1.0)
+    # Each term is a factor from the concrete times a factor from the cycle.
+    weights = coefficients * design(fit.terms, 1 / reference, 1 / reference, strength)
+    by_cycle = design(fit.terms, upper, lower, 1.0).T
+    log_years = np.empty(size)
+    for start in range(0, size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        log_cycles = weights[block] @ by_cycle
+        if fit.on_fib:
+            divisor = reference[block, None]
+            log_cycles += fib.log_cycles(upper / divisor, lower / divisor)
+        damage = logsumexp(np.log(spectrum.per_year) - LN10 * log_cycles, axis=1)
+        log_years[block] = -damage / LN10
+    crushed = upper.max() >= reference  # No fitted curve may outlast the first such cycle.
+    return Lives(np.where(crushed, -10 * _WIDEST_LOG_YEARS, log_years), sigma)
+
+
+def homogenised(log_cycles: Array, per_year: Array, reference_log_cycles: float) -> Array:
+    """Return the cycles at a reference stress that do the same damage as each of `per_year`."""
+    return np.asarray(per_year * 10 ** np.minimum(reference_log_cycles - log_cycles, 200))

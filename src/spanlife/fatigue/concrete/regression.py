@@ -1,0 +1,130 @@
+"""Bayesian S-N models: log N = fib curve + a polynomial in Smax, Smin and strength + error.
+
+With the usual non-informative prior the posterior is exact, so no chain is needed: the variance is
+inverse chi-squared and, given it, the coefficients are normal about their least-squares values.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spanlife.fatigue.concrete import fib
+from spanlife.fatigue.concrete.fib import Array
+from spanlife.fatigue.concrete.specimens import Specimens
+
+Term = tuple[int, int, int]
+"""The powers of Smax, Smin and the strength in MPa."""
+
+SPARE_TESTS = 5
+"""A fit leaves at least this many degrees of freedom, so that its error has a variance."""
+
+
+def polynomial(degree: int, highest_power: int = 3) -> tuple[Term, ...]:
+    """Return the terms up to a total degree, lowest first."""
+    powers = range(highest_power + 1)
+    terms = [(i, j, k) for k, j, i in itertools.product(powers, repeat=3) if i + j + k <= degree]
+    return tuple(sorted(terms, key=sum))
+
+
+def design(terms: Sequence[Term], s_max: ArrayLike, s_min: ArrayLike, strength: ArrayLike) -> Array:
+    """Return the value of each term, along a new last axis."""
+    values = np.stack(np.broadcast_arrays(s_max, s_min, strength), axis=-1).astype(float)
+    return np.asarray(np.prod(values[..., None, :] ** np.reshape(terms, (-1, 3)), axis=-1))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The posterior of one model."""
+
+    terms: tuple[Term, ...]
+    on_fib: bool
+    """Whether the polynomial corrects the fib curve or stands alone."""
+    coefficients: Array
+    sigma: float
+    """The standard deviation of the error in log10 N."""
+    root: Array
+    """The coefficients' covariance is `sigma**2 * root @ root.T`."""
+    freedom: int
+
+    @property
+    def deviations(self) -> Array:
+        """The posterior standard deviation of each coefficient."""
+        widening = np.sqrt(self.freedom / (self.freedom - 2))
+        return np.asarray(self.sigma * widening * np.linalg.norm(self.root, axis=1))
+
+    @property
+    def variations(self) -> Array:
+        """The posterior coefficient of variation of each coefficient."""
+        return np.asarray(self.deviations / np.maximum(np.abs(self.coefficients), 1e-300))
+
+    def log_cycles(self, s_max: ArrayLike, s_min: ArrayLike, strength: ArrayLike) -> Array:
+        """Return the median of log10 N."""
+        base = fib.log_cycles(s_max, s_min) if self.on_fib else 0.0
+        return np.asarray(base + design(self.terms, s_max, s_min, strength) @ self.coefficients)
+
+    def doubt(self, s_max: ArrayLike, s_min: ArrayLike, strength: ArrayLike) -> Array:
+        """Return the scale of the uncertainty in that median, which grows away from the tests."""
+        spread = design(self.terms, s_max, s_min, strength) @ self.root
+        return np.asarray(self.sigma * np.linalg.norm(spread, axis=-1))
+
+    def errors(self, tests: Specimens) -> Array:
+        """Return each test's log10 N less the model's."""
+        return tests.log_cycles - self.log_cycles(tests.s_max, tests.s_min, tests.strength_mpa)
+
+    def draw(self, size: int, generator: np.random.Generator) -> tuple[Array, Array]:
+        """Return rows of coefficients from the posterior, and the sigma that goes with each."""
+        sigma = self.sigma * np.sqrt(self.freedom / generator.chisquare(self.freedom, size))
+        scores = generator.standard_normal((size, len(self.terms)))
+        return self.coefficients + sigma[:, None] * (scores @ self.root.T), sigma
+
+
+def fit(tests: Specimens, terms: Sequence[Term], on_fib: bool = True) -> Fit:
+    """Fit those of `terms` that the tests can tell apart, preferring the earlier ones."""
+    columns, target = _problem(tests, terms, on_fib)
+    kept = _independent(columns)
+    return _solve(columns[:, kept], target, [terms[i] for i in kept], on_fib)
+
+
+def deletions(tests: Specimens) -> Iterator[Fit]:
+    """Yield each step of deletion, from all 64 terms down to one.
+
+    As in Gardoni, Der Kiureghian and Mosalam (2002), the least certain coefficient goes each time.
+    """
+    terms = polynomial(degree=9)
+    columns, target = _problem(tests, terms, on_fib=True)
+    kept = _independent(columns)
+    while kept:
+        step = _solve(columns[:, kept], target, [terms[i] for i in kept], on_fib=True)
+        yield step
+        del kept[int(np.argmax(step.variations))]
+
+
+def _problem(tests: Specimens, terms: Sequence[Term], on_fib: bool) -> tuple[Array, Array]:
+    base = fib.log_cycles(tests.s_max, tests.s_min) if on_fib else 0.0
+    return design(terms, tests.s_max, tests.s_min, tests.strength_mpa), tests.log_cycles - base
+
+
+def _independent(columns: Array) -> list[int]:
+    kept: list[int] = []
+    basis = np.empty((len(columns), 0))
+    for index, column in enumerate(columns.T):
+        rest = column - basis @ (basis.T @ column)
+        rest -= basis @ (basis.T @ rest)  # Once is not enough for columns so nearly parallel.
+        new = np.linalg.norm(rest) > 1e-9 * np.linalg.norm(column)
+        if new and len(kept) < len(columns) - SPARE_TESTS:
+            kept.append(index)
+            basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
+    return kept
+
+
+def _solve(columns: Array, target: Array, terms: Sequence[Term], on_fib: bool) -> Fit:
+    sizes = np.linalg.norm(columns, axis=0)
+    orthogonal, triangle = np.linalg.qr(columns / sizes)
+    root = np.linalg.inv(triangle) / sizes[:, None]
+    projected = orthogonal.T @ target
+    freedom = len(target) - len(terms)
+    sigma = float(np.linalg.norm(target - orthogonal @ projected) / np.sqrt(freedom))
+    return Fit(tuple(terms), on_fib, root @ projected, sigma, root, freedom)
