@@ -184,7 +184,6 @@ def read_result(path: Path, text: Iterable[str] = ()) -> pd.DataFrame:
             converters=dict.fromkeys(names, _unguarded),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read ({error}). Run the study again.") from None

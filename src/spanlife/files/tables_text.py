@@ -148,8 +148,8 @@ def _refuse_swallowed_rows(
 ) -> None:
     """Two stray quotation marks, such as ditto marks, would hide every row between them."""
     for row, cells in enumerate(rows, first):
-        for line in (line for cell in cells for line in cell.split("\n")[1:]):
-            if line.count(separator) >= width - 1 and any(map(str.isdigit, line)):
+        for cell in cells:
+            if "\n" in cell and cell.count(separator) >= width - 1 and any(map(str.isdigit, cell)):
                 raise row_error(path, row, _UNCLOSED)
 
 

@@ -68,7 +68,7 @@ def write(out: Path) -> None:
 
 
 def _answer(life: pd.DataFrame, built: int) -> dict[str, Any]:
-    """Return the first set to reach the highest target, by the less hopeful of the exact methods."""
+    """Return the first set to reach the highest target, by the shorter of its exact lives."""
     target = life["target_beta"].max()
     rows = life[(life["target_beta"] == target) & (life["method"] != "monte_carlo")]
     ended = rows.dropna(subset="life_years").sort_values("life_years", kind="stable")

@@ -35,7 +35,7 @@ class Record(Section):
     column: Name = "stress_mpa"
     """The heading of a history's stresses, in MPa."""
     residue: Residue = "closed"
-    """`closed` pairs a history's half cycles, as repeating it does. `half` is ASTM E1049's count."""
+    """`closed` pairs a history's half cycles, as repeating it does. `half` counts as ASTM E1049."""
     allow_gaps: bool = False
     """True for a history that was logged only while trains passed."""
     cycles_factor: Annotated[NonNegative, Field(le=1000)] = 1
@@ -96,7 +96,7 @@ _MEND = "Restore the missing readings or, if only passing trains were logged, se
 def _check_times(path: Path, table: pd.DataFrame, allow_gaps: bool) -> None:
     times = table["time_s"].to_numpy(dtype=float)
     if (blank := np.isnan(times)).any():
-        raise row_error(path, table.index[blank.argmax()], "time_s is empty. Fill it in.")
+        raise row_error(path, table.index[int(blank.argmax())], "time_s is empty. Fill it in.")
     steps = np.diff(times)
     if (back := steps <= 0).any():
         i = int(back.argmax()) + 1
@@ -113,7 +113,7 @@ def _check_rows(path: Path, table: pd.DataFrame, allow_gaps: bool) -> None:
     """Without times, only a blank row shows a lost reading. A double-spaced file has lost none."""
     steps = np.diff(table.index.to_numpy())
     if not allow_gaps and (gaps := steps > min(steps.min(), 2)).any():
-        row = table.index[gaps.argmax()] + 1
+        row = table.index[int(gaps.argmax())] + 1
         raise row_error(path, row, f"this blank row is a gap in the history. {_MEND}")
 
 

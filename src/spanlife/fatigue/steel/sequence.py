@@ -15,7 +15,7 @@ _EVALUATIONS = 60_000
 def damage_stress_life(
     blocks: Iterable[tuple[Spectrum, float]], curve: Curve, ultimate: float
 ) -> float:
-    """Return the time at which the indicator D reaches 1, or infinity if it never does.
+    """Return the time at which no residual life is left (eq. 9), or infinity if some always is.
 
     Each block is the cycles in unit time, and how long that lasts. Blocks act in order. Within one,
     the ranges are finely mixed, as they are when one train follows another.
@@ -34,10 +34,11 @@ def damage_stress_life(
 
 
 def _growth(spectrum: Spectrum, start: float, curve: Curve, ultimate: float) -> tuple[Array, Array]:
-    """Return levels of the indicator from `start` to 1, and the time taken to reach each."""
+    """Return levels of the indicator from `start` to failure, and the time taken to reach each."""
     ranges = spectrum.ranges[:, None]
-    steps = int(np.clip(_EVALUATIONS // len(ranges), 400, 20_000))
-    levels = start + (1 - start) * np.r_[0.0, np.geomspace(1e-6, 1, steps)]
+    steps = int(np.clip(_EVALUATIONS // len(ranges), 600, 30_000))
+    # Unlike a full-range curve, ours has cycles left at the ultimate stress, so D runs on past 1.
+    levels = start + np.r_[0.0, np.geomspace(1e-6, 1e3, steps)]
     # Eq. 8 and 9: the cycles that each range has left, at each level.
     residual = curve.endurance(ranges + levels * (ultimate - ranges))
     needed = np.maximum(-np.diff(residual, axis=1), 1e-200)
