@@ -88,3 +88,9 @@ def test_new_plates_between_two_ages_do_not_hide_the_dip_before_them():
     assert renewed.outlook("work").loss(10, 60).age == pytest.approx(130)
     won = gain(renewed.outlook("work"), renewed.outlook(), 10, 60)
     assert (won.years, won.open_ended) == (pytest.approx(160 - 138), True)
+
+
+def test_configurations_that_were_studied_at_different_ages_govern_where_both_are_known():
+    both = forecast({("do nothing", "ELC"): FALLING, ("do nothing", "ALC"): (11, 9, 9, 9)})
+    ratings = both.ratings.query("configuration == 'ELC' or age_years > 100")
+    assert Forecast(both.record, ratings).outlook().ages.tolist() == [120, 140, 160]

@@ -70,8 +70,9 @@ def realisations_to_settle(found: Assessment, size: int, fit: Fit) -> int | None
             if edge < math.inf
         ]
         needed = size * min(max(ratios), 1e3) ** 2
-    step = 10 ** max(1, math.floor(math.log10(max(needed, size + 1))) - 1)
-    return min(step * math.ceil(max(needed, size + 1) / step), max(MOST_REALISATIONS, size))
+    needed = max(needed, 1.2 * size)
+    step: int = 10 ** max(1, math.floor(math.log10(needed)) - 1)
+    return min(step * math.ceil(needed / step), MOST_REALISATIONS)
 
 
 def _censored(sample: Sample, fit: Fit) -> Assessment:

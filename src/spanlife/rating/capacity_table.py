@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from spanlife.errors import InputError
 from spanlife.files.tables import Column, read_table, row_error
+from spanlife.files.tables_columns import plain
 from spanlife.rating.capacities import DO_NOTHING, FLAGS, KEY, MEMBER, POSITION
 from spanlife.rating.forecast import GOVERNING
 from spanlife.rating.result import Configuration, Outcome
@@ -53,6 +54,7 @@ def read_capacities(path: Path) -> pd.DataFrame:
             table[column.name] = np.nan if column.numeric else ""
     table["scenario"] = _one_spelling(table["scenario"], (DO_NOTHING,))
     table["configuration"] = _one_spelling(table["configuration"], get_args(Configuration))
+    table["realisation"] = table["realisation"].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
     _check_rows(path, table)
     _check_reserves(path, table)
     if table.groupby(list(KEY[:3])).ngroups > MAX_CASES:
@@ -66,8 +68,9 @@ def read_capacities(path: Path) -> pd.DataFrame:
 
 
 def _one_spelling(names: "pd.Series[str]", known: tuple[str, ...]) -> list[str]:
-    spellings = {name.casefold(): name for name in known}
-    return [spellings.setdefault(name.casefold(), name) for name in names]
+    """A stray capital would otherwise split one sample into two."""
+    ours, spellings = {plain(name): name for name in known}, dict[str, str]()
+    return [ours.get(plain(name)) or spellings.setdefault(name.casefold(), name) for name in names]
 
 
 def _check_rows(path: Path, table: pd.DataFrame) -> None:

@@ -10,6 +10,7 @@ from spanlife.rating.assessment import MOST_REALISATIONS, TOP_RA, ra_name
 from spanlife.rating.forecast import Forecast
 
 USUAL_REALISATIONS = 30
+LONG_GAP_YEARS = 20
 _CASE = ["scenario", "configuration", "age_years"]
 
 
@@ -20,6 +21,7 @@ def concerns(forecast: Forecast, capacities: pd.DataFrame, bde: pd.DataFrame) ->
         *_fits(forecast),
         *_sample_size(forecast),
         *_borderline(forecast),
+        *_long_gap(forecast),
         *_unseen_work(forecast),
         *_solves(capacities),
         *_equations(bde),
@@ -101,6 +103,18 @@ def _borderline(forecast: Forecast) -> Iterator[str]:
     else:
         which = "it" if nearest["distance"] == 0 else f"the one at age {nearest['age_years']:g}"
         yield f"{text} About {needed:.0f} realisations would settle {which}."
+
+
+def _long_gap(forecast: Forecast) -> Iterator[str]:
+    answer = Answer(forecast)
+    ages = answer.outlook.ages
+    before, after = ages[ages <= answer.age][-1], ages[ages >= answer.age][0]
+    names = {ra_name(answer.outlook.at(age, answer.speed).value) for age in (before, after)}
+    if after - before > LONG_GAP_YEARS and len(names) > 1:
+        yield (
+            f"Today's rating lies on a straight line between ages {before:g} and {after:g}. "
+            f"Study age {answer.age:g} itself to be sure of it."
+        )
 
 
 def _unseen_work(forecast: Forecast) -> Iterator[str]:

@@ -107,8 +107,13 @@ class Outlook:
 
 
 def lowest(outlooks: Sequence[Outlook]) -> Outlook:
-    """Return the lowest of several outlooks. It is unknown wherever one of them is unknown."""
+    """Return the lowest of several outlooks, over the ages that all of them cover.
+
+    It is unknown wherever one of them is unknown, and everywhere if they do not overlap.
+    """
     ages = np.unique(np.concatenate([each.ages for each in outlooks]))
+    shared = np.all([(each.ages[0] <= ages) & (ages <= each.ages[-1]) for each in outlooks], axis=0)
+    ages = ages[shared] if shared.any() else ages
     ra = np.min([[each._between(age) for age in ages] for each in outlooks], axis=0)
     return Outlook(ages, outlooks[0].speeds, ra)
 
