@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import openturns as ot
+from scipy.optimize import minimize, nnls
 
 from spanlife.probability.distributions import Array
 from spanlife.reliability.limit_state import STEP, LimitState
@@ -18,8 +19,10 @@ RADII = np.concatenate([np.arange(0, 12, 0.5), np.geomspace(12, REACH, 14)])
 MAX_STARTS = 4
 RIVAL = 1.5  # A start this many times as far as the nearest can still lead to the design point.
 SAME_DIRECTION = 0.95
+HELP = 0.8  # The weight of the steepest line in a ray between it and an axis.
+CREASE = 0.01  # Normals this near a point count as its own, where the surface has a crease.
 OFF_SURFACE = 1e-4  # Standard deviations.
-OFF_NORMAL = 5e-3  # Radians, which moves the index by about a part in 100,000.
+OFF_NORMAL = 0.01  # Radians, which moves the index by less than a part in 10,000.
 OPENTURNS_ERRORS = (RuntimeError, TypeError, ValueError)
 
 
@@ -34,7 +37,7 @@ class DesignPoint:
     @property
     def importance(self) -> Array:
         """Each cause's share of the variance of the linearised margin."""
-        return np.asarray(self.score**2 / max(self.score @ self.score, 1e-300))
+        return np.asarray(self.score**2 / max(self.beta**2, 1e-300))
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,8 @@ class Search:
 class _Start:
     mode: int
     score: Array
+    passed: float
+    """A radius at which its ray has certainly crossed the surface."""
 
     @property
     def distance(self) -> float:
@@ -94,23 +99,26 @@ def search(state: LimitState) -> Search:
     starts = _starts(state, margins, gradients) if state.causes else []
     if not starts:
         return Search(sign * math.inf)
-    found = [(start, _descend(state, start, sign)) for start in starts]
-    points = sorted((point for _, point in found if point), key=lambda point: point.beta)
-    if not points:
-        return Search(math.nan)
-    nearest = abs(points[0].beta)
-    if any(point is None and start.distance < 1.1 * nearest for start, point in found):
+    found = [_descend(state, start, sign) for start in starts]
+    points = sorted(filter(None, found), key=lambda point: point.beta)
+    # A search that was lost, or that ended farther out than it began, may hide a nearer point.
+    if len(points) < len(starts) or points[0].beta > starts[0].passed + 1e-3:
         return Search(math.nan)
     return Search(points[0].beta, tuple(_distinct(points)))
 
 
 def _starts(state: LimitState, margins: Array, gradients: Array) -> list[_Start]:
-    """Return where each axis, and each mode's steepest line, first meets the failure surface."""
+    """Return where the axes, the steepest lines and lines between them first meet the surface."""
     slopes = np.linalg.norm(gradients, axis=1)
     sloping = np.isfinite(slopes) & (slopes > 0)
     steepest = -(gradients[sloping].T * np.copysign(1 / slopes[sloping], margins[sloping])).T
     axes = np.eye(len(state.causes))
-    rays = np.unique(np.vstack([steepest, axes, -axes]).round(6), axis=0)
+    rays = np.vstack([axes, -axes])
+    if sloping.any():
+        # A variable that only matters far from its median fails sooner with help from the rest.
+        helped = rays + HELP * steepest[abs(margins[sloping] / slopes[sloping]).argmin()]
+        rays = np.vstack([rays, steepest, helped / np.linalg.norm(helped, axis=1)[:, None]])
+    rays = np.unique(rays.round(6), axis=0)
     along = state.margins((rays[:, None] * RADII[:, None]).reshape(-1, len(axes)))
     crossings = map(_crossing, rays, along.reshape(len(rays), len(RADII), -1))
     chosen: list[_Start] = []
@@ -131,7 +139,8 @@ def _crossing(ray: Array, margins: Array) -> _Start | None:
     mode = int(margins[after if worst[0] >= 0 else after - 1].argmin())
     before, beyond = margins[after - 1 : after + 1, mode]
     share = before / (before - beyond) if np.isfinite(before - beyond) else 0.5
-    return _Start(mode, ray * (RADII[after - 1] + share * (RADII[after] - RADII[after - 1])))
+    inner, outer = RADII[after - 1 : after + 1]
+    return _Start(mode, ray * (inner + share * (outer - inner)), outer)
 
 
 def _aligned(first: Array, second: Array) -> bool:
@@ -145,30 +154,59 @@ def _distinct(points: list[DesignPoint]) -> Iterator[DesignPoint]:
 
 
 def _descend(state: LimitState, start: _Start, sign: float) -> DesignPoint | None:
-    event = failure_event(state, start.mode)
-    for solver in _solvers():
-        solver.setStartingPoint(start.score)
+    """Find a design point, and move on to any other mode that has already failed there."""
+    point = _design_point(state, start, sign)
+    while point:
+        margins = state.margins(point.score[None])[0]
+        if margins.min() > margins[point.mode] - 1e-6:
+            break
+        worse = replace(start, mode=int(margins.argmin()), score=point.score)
+        other = _design_point(state, worse, sign)
+        if other and other.beta >= point.beta:
+            break
+        point = other
+    return point
+
+
+def _design_point(state: LimitState, start: _Start, sign: float) -> DesignPoint | None:
+    for solve in (_abdo_rackwitz, _slsqp):
         with quiet(), suppress(*OPENTURNS_ERRORS):
-            analysis = ot.FORM(solver, event)
-            analysis.run()
-            score = np.array(analysis.getResult().getStandardSpaceDesignPoint())
-            distance = float(np.linalg.norm(score))
+            score = solve(state, start)
             if _is_design_point(state, start.mode, score, sign):
-                return DesignPoint(start.mode, score, sign * distance)
+                return DesignPoint(start.mode, score, sign * float(np.linalg.norm(score)))
     return None
 
 
-def _solvers() -> Iterator[Any]:
-    """Yield the quick solver, then those that cope with a strongly curved surface."""
-    for make, iterations in ((ot.AbdoRackwitz, 60), (ot.SQP, 60), (ot.Cobyla, 4000)):
-        solver = make()
-        solver.setMaximumIterationNumber(iterations)
-        solver.setMaximumCallsNumber(4000)
-        solver.setMaximumAbsoluteError(1e-4)
-        solver.setMaximumRelativeError(1e-5)
-        solver.setMaximumResidualError(1e-4)
-        solver.setMaximumConstraintError(1e-6)
-        yield solver
+def _abdo_rackwitz(state: LimitState, start: _Start) -> Array:
+    solver = ot.AbdoRackwitz()
+    solver.setStartingPoint(start.score)
+    solver.setMaximumIterationNumber(60)
+    solver.setMaximumCallsNumber(2000)
+    solver.setMaximumAbsoluteError(1e-4)
+    solver.setMaximumRelativeError(1e-5)
+    solver.setMaximumResidualError(1e-4)
+    solver.setMaximumConstraintError(1e-6)
+    analysis = ot.FORM(solver, failure_event(state, start.mode))
+    analysis.run()
+    return np.array(analysis.getResult().getStandardSpaceDesignPoint())
+
+
+def _slsqp(state: LimitState, start: _Start) -> Array:
+    """Search a strongly curved or creased surface, across which Abdo-Rackwitz zigzags."""
+    on_surface: Any = {
+        "type": "eq",
+        "fun": lambda score: state.margins(score[None])[0, start.mode],
+        "jac": lambda score: state.tangent(score)[1][start.mode],
+    }
+    found = minimize(
+        lambda score: (score @ score / 2, score),
+        start.score,
+        jac=True,
+        method="SLSQP",
+        constraints=on_surface,
+        options={"maxiter": 200, "ftol": 1e-10},
+    )
+    return np.asarray(found.x)
 
 
 def _is_design_point(state: LimitState, mode: int, score: Array, sign: float) -> bool:
@@ -177,6 +215,11 @@ def _is_design_point(state: LimitState, mode: int, score: Array, sign: float) ->
     slope = np.linalg.norm(gradients[mode])
     if not (0 < slope < math.inf and abs(margins[mode]) < OFF_SURFACE * slope):
         return False
-    distance = np.linalg.norm(score)
-    miss = np.linalg.norm(score + sign * distance * gradients[mode] / slope)
-    return bool(miss < OFF_NORMAL * max(float(distance), 1.0))
+    distance = float(np.linalg.norm(score))
+    allowed = OFF_NORMAL * max(distance, 1.0)
+    if np.linalg.norm(score + sign * distance * gradients[mode] / slope) < allowed:
+        return True
+    # On a crease, as where a flange rusts through, any blend of the normals beside it will do.
+    steps = CREASE * np.vstack([np.eye(len(score)), -np.eye(len(score))])
+    normals = np.array([state.tangent(score + step)[1][mode] for step in steps])
+    return bool(np.isfinite(normals).all() and nnls(normals.T, -sign * score)[1] < allowed)

@@ -118,7 +118,7 @@ def _ratios(models: pd.DataFrame) -> page.Grid:
         "period_ratio_shear": ("Period's shear ratio", ".2f"),
     }
     caption = "Static effects of the load models, and the service trains' as shares of them."
-    return _shown(bending.join(shear, rsuffix="_shear"), caption, columns)
+    return _shown(bending.join(shear.add_suffix("_shear")), caption, columns)
 
 
 def _dynamics(dynamics: pd.DataFrame) -> page.Grid:

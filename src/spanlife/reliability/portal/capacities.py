@@ -21,7 +21,7 @@ WEB_SHEAR_LIMIT = 82.0
 
 def yield_line_moment(strength: Array, thickness: Array, yield_lines: float) -> Array:
     """Return a connection's moment capacity: the plate's plastic moment along its yield lines."""
-    return strength * np.maximum(thickness, 1e-9) ** 2 / 4 * yield_lines
+    return np.asarray(strength * np.maximum(thickness, 1e-9) ** 2 / 4 * yield_lines)
 
 
 def column_factor(slenderness: Array) -> Array:

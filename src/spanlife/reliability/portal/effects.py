@@ -155,7 +155,7 @@ def _bar(
 def _load_cases(
     frame: Frame, nodes: list[Point], loads: tuple[Load, ...], in_plane: bool
 ) -> tuple[Array, Array]:
-    """Return the nodal and the spread loads. A drop is determinate, so it only hands on its load."""
+    """Return the nodal and the spread loads. A drop is determinate and only hands its load on."""
     nodal, spread = np.zeros((frame.size, len(loads))), np.zeros((len(frame.bars), 2, len(loads)))
     for case, load in enumerate(loads):
         x, y, z = load.force

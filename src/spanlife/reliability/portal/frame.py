@@ -96,7 +96,8 @@ class Frame:
             bar.stiffness @ bar.rotation @ moved[list(bar.freedoms)] - bar.end_loads(uniform)
             for bar, uniform in zip(self.bars, spread, strict=True)
         ]
-        return np.reshape(forces, (len(self.bars), 2, 3, -1)) * np.reshape([-1, 1], (2, 1, 1))
+        ends = np.reshape(forces, (len(self.bars), 2, 3, -1))
+        return np.asarray(ends * np.reshape([-1, 1], (2, 1, 1)))
 
     def critical_factor(self, compressions: Array) -> float:
         """Return the multiple of the bars' compressions at which the frame buckles."""

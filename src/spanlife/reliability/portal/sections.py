@@ -13,7 +13,8 @@ from spanlife.reliability.portal.study import Decay, Member
 UNIFORM = Decay(
     flange_acceleration=1, web_acceleration=1, bottom_flange=1, upper_web=1, lower_web=1
 )
-SLIVER = 1e-9  # What is left of a plate that has rusted through, so that ratios stay finite.
+SLIVER = 1e-12  # What is left of a plate that has rusted through, so that ratios stay finite.
+ROUNDING = 1e-4  # A plate's last tenth of a millimetre goes smoothly, so that FORM can follow it.
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def corroded(
         web - decay.upper_web * on_web,
         flange - decay.top_flange * on_flange,
     ]
-    bottom, lower, upper, top = np.maximum(left, SLIVER)
+    bottom, lower, upper, top = ROUNDING * np.logaddexp(0, np.array(left) / ROUNDING) + SLIVER
     width = np.full_like(top, member.width_mm * MM)
     clear = np.full_like(top, (member.depth_mm - 2 * member.flange_thickness_mm.mean) * MM)
     share = decay.lower_web_share

@@ -66,7 +66,7 @@ def analyse(study: Study, out: Path) -> None:
         "passages": _passages(loadings),
         "extremes": pd.DataFrame([_extremes(study, loading) for loading in loadings]),
         "load_models": pd.DataFrame([row for one in loadings for row in _ratios(study, one)]),
-        "dynamic_factors": pd.DataFrame([_dynamics(study, span) for span in study.spans]),
+        "dynamic_factors": pd.DataFrame([dynamic_factors(study, span) for span in study.spans]),
         "categories": pd.DataFrame(categories, columns=CATEGORY_COLUMNS),
     }
     for name, table in tables.items():
@@ -164,7 +164,8 @@ def _ratios(study: Study, loading: Loading) -> Iterator[dict[str, object]]:
         }
 
 
-def _dynamics(study: Study, span: Span) -> dict[str, object]:
+def dynamic_factors(study: Study, span: Span) -> dict[str, object]:
+    """Return a row of dynamic_factors.csv."""
     crossing = study.traffic.speed_kmh * KMH, span.length_m, models.frequency(span)
     inertial, irregular = dynamics.real_train_increments(*crossing)
     return {
