@@ -98,10 +98,11 @@ def test_one_realisation_in_so_many_is_audited():
     assert {case.realisation for case in cases.cases if case.solve in audited} == {1, 4, 7}
 
 
-def test_only_alc_needs_the_sweep():
+def test_only_a_study_with_alc_has_a_sweep(base):
+    assert solves(study("configurations=[ELC]")) < base
     assert plan(study("configurations=[ELC]"))[0].sweep is None
-    waiting = {task.inputs["configuration"] for task in plan(study())[1] if task.sweep}
-    assert waiting == {"ALC"}
+    cases, tasks = plan(study())
+    assert {task.sweep for task in tasks if task.stage == "solves"} == {cases.sweep} != {None}
 
 
 def test_a_folder_remembers_its_hypercubes_once_it_has_a_solve(base, tmp_path):

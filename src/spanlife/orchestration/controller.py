@@ -2,7 +2,10 @@
 
 import contextlib
 import ctypes
+import errno
 import json
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -22,7 +25,9 @@ from spanlife.orchestration.schedule import FAILURE, NEXT, Schedule
 from spanlife.rating.tasks import ATTEMPT, RESULT, Attempt, attempt, finished
 
 LOG = "logs/snakemake.log"
+_FULL_BYTES = 1_000_000
 _PR_SET_PDEATHSIG = 1
+_REFUSAL = re.compile(r"sbatch failed\. The error message was '(.*?)'\.\n", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ def run(
     planned = planning.schedule(study, out)
     _check_folder(planned, out)
     launch.check(needs_solver=any(not finished(out / task.folder) for task in planned.tasks))
-    with sole_run(out) as lock:
+    with _naming_a_full_disk(out), sole_run(out) as lock:
         if cancelled := orphans.settle(out):
             tell(f"Cancelled {cancelled} SLURM job(s) that the last run left behind.")
         for task in planned.tasks:
@@ -61,6 +66,23 @@ def run(
             return _Run(Watcher(planned, out), launch, lock, show).to_the_end()
         finally:
             (out / NEXT).unlink(missing_ok=True)
+
+
+def _disk_full(out: Path) -> SpanlifeError:
+    return SpanlifeError(
+        f"{out}: the disk is full, or your quota is. Make room and give the same command again; "
+        "finished solves are kept."
+    )
+
+
+@contextlib.contextmanager
+def _naming_a_full_disk(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise _disk_full(out) from None
+        raise
 
 
 def _check_folder(planned: Schedule, out: Path) -> None:
@@ -147,6 +169,9 @@ class _Run:
         return any(tries.values())
 
     def _error(self, said: str, worked: bool) -> SpanlifeError:
+        full = "No space left on device" in said or "quota exceeded" in said
+        if full or shutil.disk_usage(self.out).free < _FULL_BYTES:
+            return _disk_full(self.out)
         failures = self.watcher.look(live=False).failures if worked else ()
         lines = [f"{each.label}: {each.reason} Log: {each.log}" for each in failures[:5]]
         if worked and (self.out / FAILURE).exists():
@@ -154,6 +179,8 @@ class _Run:
             if step["status"] == InputError.exit_status and not failures:
                 return InputError(step["message"])
             lines.append(f"{step['message']} Log: {self.out / step['log']}")
+        elif refusal := _REFUSAL.search(said):
+            lines.append(f"SLURM refused a job: {refusal[1]}\nLog: {self.out / LOG}")
         else:
             lines += [f"Snakemake failed. The end of {self.out / LOG}:", *said.splitlines()[-25:]]
         return SpanlifeError("\n".join(lines))

@@ -8,10 +8,8 @@ import os
 import signal
 import socket
 import sys
-import tempfile
 import time
 import traceback
-from collections.abc import Iterator
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -84,33 +82,28 @@ def _work(task: Task, folder: Path) -> Any:
 
 def _solve(study: RatingStudy, bridge: Realisation, task: Task, folder: Path) -> Any:
     from spanlife.rating.solve import solve
+    from spanlife.rating.sweep import Sweep
 
     sweep = None
     if task.sweep:
-        from spanlife.rating.sweep import Sweep
-
         found = (folder.parents[1] / task.sweep / RESULT).read_bytes()
         sweep = Sweep.model_validate(Finished.model_validate_json(found).value)
-    with _scratch() as scratch:
-        configuration, audit = task.inputs["configuration"], task.inputs["audit"]
-        decks = folder / DECKS
-        return solve(study, bridge, configuration, decks, sweep=sweep, scratch=scratch, audit=audit)
+    configuration, audit = task.inputs["configuration"], task.inputs["audit"]
+    decks, scratch = folder / DECKS, _scratch()
+    return solve(study, bridge, configuration, decks, sweep=sweep, scratch=scratch, audit=audit)
 
 
-@contextlib.contextmanager
-def _scratch() -> Iterator[Path | None]:
-    """Yield a new folder under SPANLIFE_SCRATCH, whose variables are expanded on this node."""
+def _scratch() -> Path | None:
+    """Return SPANLIFE_SCRATCH, with its variables expanded on this node."""
     if not (setting := os.environ.get("SPANLIFE_SCRATCH")):
-        yield None
-        return
-    parent = Path(os.path.expandvars(setting)).expanduser()
-    if not (parent.is_absolute() and parent.is_dir()):
+        return None
+    scratch = Path(os.path.expandvars(setting)).expanduser()
+    if not (scratch.is_absolute() and scratch.is_dir()):
         raise InputError(
-            f"SPANLIFE_SCRATCH: there is no folder {parent} on {socket.gethostname()}. "
+            f"SPANLIFE_SCRATCH: there is no folder {scratch} on {socket.gethostname()}. "
             "Give the full path of one that every node has."
         )
-    with tempfile.TemporaryDirectory(prefix="spanlife-", dir=parent) as scratch:
-        yield Path(scratch)
+    return scratch
 
 
 def _stop(_number: int, _frame: FrameType | None) -> None:

@@ -78,8 +78,9 @@ def commit(schedule: Schedule, out: Path) -> None:
     """Make the folder this schedule's. A dry run never comes here, so it changes nothing."""
     earlier = stored(out)
     remove(out / FAILURE)
+    current = {part.at for part in schedule.parts if (out / part.stamp).exists()}
     for part in (*schedule.parts, *(earlier.parts if earlier else ())):
-        if not any(p.at == part.at and (out / p.stamp).exists() for p in schedule.parts):
+        if part.at not in current:
             _withdraw(part, out / part.at)
     for part in schedule.parts:
         write_text(out / part.at / RESOLVED, dump_yaml(part.study))

@@ -64,7 +64,7 @@ def _case(case: Case, plan: Plan, found: _Found, root: Path) -> dict[str, Any]:
     """Return the case's keys, with the reason and log of the first task of it that failed."""
     cells = case.model_dump(exclude={"frequencies"})
     needs = {
-        "the sweep failed: ": plan.sweep if case.configuration == "ALC" else None,
+        "the sweep failed: ": None if case.solve in found.solves else plan.sweep,
         "": case.solve,
         "the frequencies failed: ": case.frequencies,
     }

@@ -93,7 +93,7 @@ class _Tasks:
                 f"{configuration.lower()}-{content}",
                 f"{configuration}, {self._when(scenario, age)}, realisation {index}",
                 inputs | {"configuration": configuration},
-                sweep if configuration == "ALC" else None,
+                sweep,  # ELC can do without, but it saves each solve a survey of the bridge.
             )
             for configuration in self.study.configurations
         }

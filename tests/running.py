@@ -1,0 +1,139 @@
+"""Runs the `spanlife` command as a user does, with the real solver behind a script of faults."""
+
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+from spanlife.calculix.solver import find_solver
+from spanlife.orchestration.shipped import examples
+
+SMOKE = examples()["smoke"]
+SPANLIFE = (sys.executable, "-m", "spanlife")
+PATIENCE_SECONDS = 900
+# Called as `ccx -i JOB` in a solve's folder, or in scratch. A fault is a script to run instead.
+WRAPPER = """#!/bin/bash
+home=$(dirname "$0") job=$2
+task=$(basename "$(dirname "$PWD")")
+real() {{ {ccx} -i "$job"; }}
+[[ $1 == -i ]] || exec {ccx} "$@"
+echo "$task $job" >>"$home/calls"
+for fault in "$home/faults/$task.$job" "$home/faults/$task.any" "$home/faults/any.$job"; do
+    [[ -e $fault ]] && {{ source "$fault"; exit; }}
+done
+exec {ccx} "$@"
+"""
+HOLD = 'rm "$fault"; echo "$$ ${SLURM_JOB_ID:-0}" >"$home/held"; exec sleep 900'
+
+
+def spanlife(*arguments, status=0, **options):
+    """Run a command to its end, and check its exit status."""
+    command = [*SPANLIFE, *map(str, arguments)]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=3600, **options)
+    assert ended.returncode == status, ended.stdout + ended.stderr
+    assert "Traceback" not in ended.stderr
+    return ended
+
+
+def capacities(out):
+    """Return all of capacities.csv that two runs must agree on, to the last digit."""
+    return pd.read_csv(out / "capacities.csv", dtype=str).drop(columns="core_seconds")
+
+
+def assert_same_capacities(out, undisturbed):
+    pd.testing.assert_frame_equal(capacities(out), capacities(undisturbed))
+
+
+def longest_first(undisturbed):
+    """Return the names of a run's solves, those with most arc steps first."""
+    solves = sorted((undisturbed / "solves").iterdir())
+    return [s.name for s in sorted(solves, key=lambda s: -len(list(s.glob("decks/step*.inp"))))]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "waited too long"
+        time.sleep(0.2)
+    return found
+
+
+def alive(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@dataclass
+class Rig:
+    """An output folder for the smoke study, and a solver that can be made to misbehave."""
+
+    home: Path
+    variables: dict = field(default_factory=dict)
+
+    def __post_init__(self):
+        (self.home / "faults").mkdir()
+        (self.home / "calls").touch()
+        (self.home / "ccx").write_text(WRAPPER.format(ccx=shlex.quote(str(find_solver().path))))
+        (self.home / "ccx").chmod(0o755)
+        self.out = self.home / "résultats d'essai"
+        self.variables["SPANLIFE_CCX"] = str(self.home / "ccx")
+
+    def start_from(self, undisturbed, without=()):
+        """Copy a finished run, less some of its solves."""
+        shutil.copytree(undisturbed, self.out)
+        for name in without:
+            shutil.rmtree(self.out / "solves" / name)
+
+    def inject(self, task, job, script):
+        (self.home / "faults" / f"{task}.{job}").write_text(script)
+
+    def mend(self):
+        for fault in (self.home / "faults").iterdir():
+            fault.unlink()
+
+    def calls(self):
+        """Return each run of the solver so far, as (task, job)."""
+        return [tuple(line.split()) for line in (self.home / "calls").read_text().splitlines()]
+
+    def run(self, *arguments, status=0, study=SMOKE):
+        variables = os.environ | self.variables
+        return spanlife("run", study, "--out", self.out, *arguments, status=status, env=variables)
+
+    def status(self):
+        return json.loads(spanlife("status", self.out, "--json").stdout)
+
+    @contextmanager
+    def running(self, *arguments):
+        """Yield a run in the background. One that a test leaves going is stopped in good order."""
+        command = [*SPANLIFE, "run", SMOKE, "--out", self.out, *arguments]
+        with (self.home / "said").open("w") as said:
+            variables = os.environ | self.variables
+            process = subprocess.Popen(command, env=variables, stdout=said, stderr=said)
+        try:
+            yield process
+        finally:
+            process.terminate()
+            process.wait(PATIENCE_SECONDS)
+
+    def said(self):
+        return (self.home / "said").read_text()
+
+    def held(self, run):
+        """Wait for the solver to meet a HOLD, and return its process and SLURM job numbers."""
+        path = self.home / "held"
+        wait_for(lambda: run.poll() is not None or (path.exists() and path.read_text()))
+        assert run.poll() is None, self.said()
+        pid, job = path.read_text().split()
+        path.unlink()
+        return int(pid), job

@@ -1,0 +1,87 @@
+"""After each fault, the same command again must give the capacities of an undisturbed run."""
+
+import signal
+
+import pandas as pd
+from running import HOLD, alive, assert_same_capacities, longest_first, spanlife
+
+CUT = 'real; f=$job.{suffix}; head -c $(($(wc -c <"$f") / 2)) "$f" >cut; mv cut "$f"'
+FAULTS = [
+    ("step002", CUT.format(suffix="rout"), "cut short"),
+    ("step002", "kill -KILL $$", "signal 9"),
+    ("step001", "exec sleep 900", "hung"),
+    ("any", CUT.format(suffix="dat"), ".dat"),
+    # The job itself is killed, as it is when a node runs out of memory.
+    ("any", "kill -KILL $PPID", "ended without a word"),
+]
+
+
+def test_solves_that_fail_are_named_and_stop_no_other(rig, undisturbed):
+    solves = longest_first(undisturbed)
+    assert len(solves) > len(FAULTS)
+    rig.start_from(undisturbed, without=solves)
+    for solve, (job, script, _) in zip(solves, FAULTS, strict=False):
+        rig.inject(solve, job, script)
+    command = ("--cores", 2, "--set", "solve.stall_minutes=0.4", "--", "--retries", 0)
+    assert f"{len(FAULTS)} job(s) failed" in rig.run(*command, status=1).stderr
+
+    status = rig.status()
+    assert (status["failed"], status["done"]) == (len(FAULTS), len(solves) - len(FAULTS))
+    table = pd.read_csv(rig.out / "capacities.csv", index_col="solve")
+    told = spanlife("status", rig.out).stdout
+    report = (rig.out / "report.html").read_text("utf-8")
+    for solve, (_, _, reason) in zip(solves, FAULTS, strict=False):
+        row = table.loc[f"solves/{solve}"]
+        assert (row.outcome, pd.isna(row.capacity_bsu)) == ("error", True)
+        assert reason in row.message
+        assert str(rig.out / "solves" / solve / "job.log") in told
+        assert (rig.out / "solves" / solve / "job.log").exists()
+        assert f"solves/{solve}/job.log" in report
+    assert pd.read_csv(rig.out / "ratings.csv").ra.isna().all()
+
+    rig.mend()
+    rig.run(*command)
+    assert_same_capacities(rig.out, undisturbed)
+    assert rig.status()["state"] == "finished"
+    assert rig.calls().count((solves[1], "step001")) == 1
+
+
+def test_ctrl_c_then_a_killed_controller(rig, undisturbed):
+    solve, *_, damaged = longest_first(undisturbed)
+    rig.start_from(undisturbed, without=[solve])
+    (rig.out / "solves" / damaged / "result.json").write_text('{"format_version": 1, "val')
+
+    rig.inject(solve, "step002", HOLD)
+    with rig.running() as run:
+        solver, _ = rig.held(run)
+        status = rig.status()
+        assert status["state"] == "running"
+        assert status["running"] >= 1
+        assert status["seconds_left"] > 0
+        assert "in use by another run" in rig.run(status=1).stderr
+        run.send_signal(signal.SIGINT)
+        assert run.wait() == 1
+    assert "same command to continue" in rig.said()
+    assert not alive(solver)
+    status = rig.status()
+    assert (status["state"], status["running"], status["failed"]) == ("stopped", 0, 0)
+
+    rig.inject(solve, "step003", HOLD)
+    with rig.running() as run:
+        orphan, _ = rig.held(run)
+        run.kill()
+    assert alive(orphan)
+    rig.run()
+    assert not alive(orphan)
+    assert_same_capacities(rig.out, undisturbed)
+    steps = [job for task, job in rig.calls() if task == solve and job.startswith("step")]
+    assert steps[:5] == ["step001", "step002", "step002", "step003", "step003"]
+
+
+def test_a_write_that_fails_as_on_a_full_disk_is_tried_again(rig, undisturbed):
+    solve = longest_first(undisturbed)[2]
+    rig.start_from(undisturbed, without=[solve])
+    rig.inject(solve, "step001", 'rm "$fault"; trap "" XFSZ; ulimit -f 100; real')
+    rig.run()
+    assert rig.calls().count((solve, "step001")) == 2
+    assert_same_capacities(rig.out, undisturbed)

@@ -1,0 +1,46 @@
+"""Installed away from the checkout, the product carries its workflow, profiles and examples."""
+
+import subprocess
+import sys
+
+import pytest
+from running import assert_same_capacities
+
+from spanlife.orchestration.shipped import ROOT, examples
+
+pytestmark = pytest.mark.install
+
+
+def wheel(folder):
+    """Build the wheel by way of the source archive, so that both are tried."""
+    subprocess.run([sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True)
+    return next(folder.glob("*.whl"))
+
+
+def git_url(_folder):
+    return f"git+{ROOT.as_uri()}"
+
+
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    home = tmp_path_factory.mktemp("install") / "mes outils é"
+    subprocess.run([sys.executable, "-m", "venv", home], check=True)
+    return home / "bin"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_an_installed_copy_runs_smoke(source, programs, undisturbed, tmp_path):
+    folder = tmp_path / "Pont d'Évry"
+    folder.mkdir()
+
+    def run(program, *arguments):
+        return subprocess.check_output([programs / program, *arguments], cwd=folder, text=True)
+
+    run("pip", "uninstall", "--yes", "spanlife")
+    run("pip", "install", "--constraint", ROOT / "envs/requirements.txt", source(tmp_path))
+    assert str(programs.parent) in run("python", "-c", "import spanlife; print(spanlife.__file__)")
+    for name in examples():
+        run("spanlife", "init", name, "--example", name, "--profile", "slurm")
+    run("spanlife", "run", "smoke/study.yaml", "--out", "résultats")
+    assert_same_capacities(folder / "résultats", undisturbed)
+    assert (folder / "résultats/report.html").exists()
