@@ -99,7 +99,7 @@ def fit_censored(sample: Sample, minimum_failures: int = 2) -> Curve | None:
 def fit_stripes(
     loads: ArrayLike, failures: ArrayLike, trials: ArrayLike, origin: float = 0.0
 ) -> Curve | None:
-    """Fit binomial counts at set loads, as in Baker (2015).
+    """Fit binomial counts at set loads, by eq. 16 of Zhang et al.
 
     There is no curve unless two loads have mixed outcomes and failures grow with load.
     """

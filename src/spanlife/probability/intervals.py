@@ -1,7 +1,7 @@
 """How well a sample fixes a low quantile of capacity, and whether a lognormal suits the sample.
 
-The interval is a likelihood-ratio interval whose limits are set by a parametric bootstrap, after
-Jeng and Meeker (2000). A plain percentile bootstrap misses a 5 % quantile too often at n = 30.
+The interval is a likelihood-ratio interval whose limits are set by a parametric bootstrap, since
+the usual chi-squared limits hold only for many failures.
 """
 
 import math
@@ -112,7 +112,7 @@ def _signed_root(seen: Observations, best: Maximum, quantile: Array, score: floa
 
 
 def _misfit(seen: Observations, best: Maximum) -> Array:
-    """Return the largest gap between data and curve on Michael's (1983) stabilised plot."""
+    """Return the largest gap between data and curve on an arcsine-stabilised plot."""
     order = np.lexsort((-seen.sides, seen.values), axis=1)
     values, sides = (np.take_along_axis(each, order, axis=1) for each in (seen.values, seen.sides))
     after = failed_shares(sides != AT_LEAST)

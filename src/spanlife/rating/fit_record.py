@@ -22,6 +22,8 @@ class Work(Section):
 
     action: Literal["repaint", "replace"]
     age_years: float
+    zones: tuple[str, ...] = ()
+    coating_life_years: float | None = None
 
 
 class FitRecord(Section):
@@ -41,7 +43,7 @@ class FitRecord(Section):
     def of(cls, study: RatingStudy) -> Self:
         works = {
             scenario.name: tuple(
-                Work(action=work.action, age_years=work.age_years)
+                Work.model_validate(work.model_dump(include=set(Work.model_fields)))
                 for work in sorted(scenario.interventions, key=lambda work: work.age_years)
             )
             for scenario in study.scenarios

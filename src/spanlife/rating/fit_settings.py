@@ -25,7 +25,7 @@ class Fit(Section):
     It changes no rating."""
     weakest_at_speed: bool = True
     """Let a member that is statically a little stronger, but has a larger dynamic increment,
-    govern at speed. With `false`, only the member where damage starts counts, as in the paper."""
+    govern at speed. With `false`, only the member where damage starts counts."""
     on_error: Literal["withhold", "mark"] = "withhold"
     """What becomes of an age with a failed solve: `withhold` gives no rating; `mark` rates it
     from the other solves and says so."""

@@ -24,11 +24,12 @@ class Forecast:
     def scenarios(self) -> list[str]:
         """The scenarios, led by the one that the others are compared with."""
         names = list(self.ratings["scenario"].unique())
-        return sorted(names, key=lambda name: self.record.works.get(name) != ())
+        works = self.record.works
+        return sorted(names, key=lambda name: len(works[name]) if name in works else np.inf)
 
     @property
     def baseline(self) -> str:
-        """The first scenario with no work in it, or else the first of all."""
+        """The first of the scenarios with the least work in them."""
         return self.scenarios[0]
 
     @property
@@ -62,10 +63,14 @@ class Forecast:
     def _with_works(self, key: tuple[str, str], studied: dict[tuple[str, str], Outlook]) -> Outlook:
         outlook, works = studied[key], self.record.works.get(key[0], ())
         renewals = [work.age_years for work in works if work.action == "replace"]
-        if works and self.untouched and (alone := studied.get((self.baseline, key[1]))):
-            first = works[0].age_years
+        shared = self.record.works.get(self.baseline)
+        further = (
+            works[len(shared) :] if shared is not None and works[: len(shared)] == shared else ()
+        )
+        if further and (alone := studied.get((self.baseline, key[1]))):
+            first = further[0].age_years
             following = outlook.ages[outlook.ages > first].min(initial=np.inf)
-            renewed = any(age < following for age in renewals)
+            renewed = any(first <= age < following for age in renewals)
             outlook = outlook.branching_from(alone, first, renewed=renewed)
         for age in renewals:
             outlook = outlook.renewed_at(age)
