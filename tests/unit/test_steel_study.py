@@ -176,3 +176,13 @@ def test_a_detail_on_the_bridge_of_a_rating_study(tmp_path):
     assert read_result(tmp_path / "periods.csv")["max_range_mpa"].item() == approx(200 * peak)
     with pytest.raises(InputError, match="between the end supports"):
         study(tmp_path, {"girder_detail": {"at_m": 300}}, **keys)
+
+
+def test_a_poor_lognormal_fit_does_not_lengthen_the_answer(tmp_path):
+    (tmp_path / "peaks.csv").write_text("range_mpa,cycles\n8,1e6\n90,1e4\n")
+    member = {"records": [YEAR | {"histogram": "peaks.csv"}]}
+    counted = lives(tmp_path, member)["closed_form", 1.65]
+    assert lives(tmp_path, member, equivalent_stress="lognormal")["counted_cycles", 1.65] == counted
+    steel.write(tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert f"(life: {int(counted)} years)" in page and "their lognormal fit gives over 300" in page

@@ -16,6 +16,7 @@ _METHODS = {
     "closed_form": "Closed form",
     "monte_carlo": "Monte Carlo",
     "both_slopes": "Both slopes",
+    "counted_cycles": "Counted cycles",
     "miner": "Miner's rule",
     "damage_stress": "Damage stress model",
 }
@@ -68,7 +69,7 @@ def write(out: Path) -> None:
 
 
 def _answer(life: pd.DataFrame, built: int) -> dict[str, Any]:
-    """Return the first set to reach the highest target, by the shorter of its exact lives."""
+    """Return the first set to reach the highest target, by the shortest of its exact lives."""
     target = life["target_beta"].max()
     rows = life[(life["target_beta"] == target) & (life["method"] != "monte_carlo")]
     ended = rows.dropna(subset="life_years").sort_values("life_years", kind="stable")
@@ -83,6 +84,7 @@ def _answer(life: pd.DataFrame, built: int) -> dict[str, Any]:
     return answer | {
         "component": first["component"],
         "life": first["text"],
+        "method": first["method"],
         "year": year,
         "years_left": year - date.today().year,
         "closed_form": paper["text"].iloc[0],

@@ -36,10 +36,11 @@ def assess(study: Study, member: Member, candidates: list[Loading]) -> Assessmen
     curve, state = study.curve(member), study.limit_state(member)
     fit_above = study.small_range_mpa if study.equivalent_stress == "lognormal" else None
     strictest = state.damage_at(max(study.target_betas))
-    loading, damage = min(
-        ((candidate, candidate.damage(curve, fit_above)[0]) for candidate in candidates),
+    loading, counted = min(
+        ((candidate, candidate.damage(curve)[0]) for candidate in candidates),
         key=lambda c: (float(np.nan_to_num(age_at(c[1], strictest), nan=math.inf)), -c[1][-1]),
     )
+    damage = loading.damage(curve, fit_above)[0]
     ages, years = np.unique(study.ages_years), np.arange(len(damage))
     sums = np.interp(ages, years, damage)
     samples = state.sample(study.realisations, (study.seed, *member.name.encode()))
@@ -63,6 +64,8 @@ def assess(study: Study, member: Member, candidates: list[Loading]) -> Assessmen
         if LEAST_FAILURES <= rank <= len(samples) - LEAST_FAILURES:
             ends.append(("monte_carlo", target, age_at(damage, samples[rank])))
         ends.append(("both_slopes", target, first_crossing(fine, both, target)))
+        if fit_above is not None:  # A fit can miss the few large cycles that do the damage.
+            ends.append(("counted_cycles", target, age_at(counted, state.damage_at(target))))
     in_order = damage_stress_life(loading.blocks(study.small_range_mpa), curve, study.ultimate_mpa)
     ends += [("miner", math.nan, age_at(damage, 1.0)), ("damage_stress", math.nan, in_order)]
     return Assessment(
