@@ -132,7 +132,7 @@ def read_influence_line(path: Path) -> InfluenceLine:
     table = read_table(path, [position, Column("stress_mpa_per_kn", minimum=-10, maximum=10)])
     x, y = table["position_m"].to_numpy(), table["stress_mpa_per_kn"].to_numpy()
     if (back := np.diff(x) < 0).any():
-        row = table.index[back.argmax() + 1]
+        row = table.index[int(back.argmax()) + 1]
         raise row_error(path, row, "position_m is less than the one before. Put the rows in order.")
     if len(x) > MAX_LINE_POINTS:
         raise InputError(f"{path} has over {MAX_LINE_POINTS} rows. Use a longer step.")
