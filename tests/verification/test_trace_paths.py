@@ -86,6 +86,23 @@ def test_a_bowed_column_is_not_carried_past_the_euler_load(bow, tmp_path):
     assert factor * 1e5 == pytest.approx(euler * u / (u + bow), abs=0.01 * euler)  # Southwell
 
 
+def test_contact_stiffens_the_path(tmp_path):
+    corners = [(x, y, z) for z in (0, 1, 1.001, 2.001) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+    deck = (
+        "*NODE\n"
+        + "".join(f"{k},{x},{y},{z}\n" for k, (x, y, z) in enumerate(corners, 1))
+        + "*ELEMENT,TYPE=C3D8,ELSET=CUBES\n1,1,2,3,4,5,6,7,8\n2,9,10,11,12,13,14,15,16\n"
+        "*NSET,NSET=FACE\n5,6,7,8\n*NSET,NSET=ENDS\n1,2,3,4,13,14,15,16\n*BOUNDARY\nENDS,1,3\n"
+        "*MATERIAL,NAME=M\n*ELASTIC\n1000,0\n*SOLID SECTION,ELSET=CUBES,MATERIAL=M\n"
+        "*SURFACE,NAME=LOWER\n1,S2\n*SURFACE,NAME=UPPER\n2,S1\n*SURFACE INTERACTION,NAME=HARD\n"
+        "*SURFACE BEHAVIOR,PRESSURE-OVERCLOSURE=LINEAR\n1e5\n"
+        "*CONTACT PAIR,INTERACTION=HARD,TYPE=SURFACE TO SURFACE\nLOWER,UPPER\n"
+    ) + step("*CLOAD", "FACE,3,0.25")
+    _, load, u = run_trace(tmp_path, deck, "5:3", 0.003)
+    in_series = 1 / (1 / 1000 + 1 / 1e5)
+    assert load == pytest.approx(1000 * u + in_series * np.maximum(u - 0.001, 0), rel=0.01)
+
+
 def test_yield_puts_a_corner_in_the_path(tmp_path):
     corners = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
     deck = (

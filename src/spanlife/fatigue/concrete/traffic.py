@@ -93,6 +93,8 @@ def read_traffic(path: Path) -> list[Service]:
     for row, cells in table.to_dict("index").items():
         if pd.isna(cells[count]):
             raise row_error(path, row, f"{count} is empty. Fill it in, or delete the row.")
+        if re.fullmatch(r"(grand |sub-?)?(totals?|sum):?", cells["train"], re.IGNORECASE):
+            raise row_error(path, row, "a total would be run as one more train. Delete the row.")
         key = tuple(str(value) for name, value in cells.items() if name != count)
         if key not in services:
             if len(services) == MOST_SERVICES:
