@@ -104,7 +104,8 @@ class Rig:
 
     def calls(self):
         """Return each run of the solver so far, as (task, job)."""
-        return [tuple(line.split()) for line in (self.home / "calls").read_text().splitlines()]
+        calls = [tuple(line.split()) for line in (self.home / "calls").read_text().splitlines()]
+        return [call for call in calls if call[-1] != "probe"]
 
     def run(self, *arguments, status=0, study=SMOKE):
         variables = os.environ | self.variables

@@ -1,6 +1,7 @@
 """Whole studies, through Snakemake and the real solver."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -61,7 +62,8 @@ def test_results_record_how_to_repeat_them(undisturbed):
 def test_a_finished_study_and_a_dry_run_change_nothing(rig, undisturbed):
     rig.start_from(undisturbed)
     before = written(rig.out)
-    assert "dry-run" in rig.run("--set", "realisations=9", "--", "--dry-run").stdout
+    listed = rig.run("--set", "configurations=[ELC, ALC]", "--", "--dry-run").stdout
+    assert set(re.findall(r"wildcards: name=([a-z]+)-", listed)) == {"alc"}
     assert "Nothing to do" in rig.run().stdout
     assert (written(rig.out), rig.calls()) == (before, [])
 

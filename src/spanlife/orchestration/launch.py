@@ -51,10 +51,10 @@ class Launch:
         start = [sys.executable, "-m", "snakemake", "--snakefile", str(shipped.SNAKEFILE)]
         # The folder has a lock that cannot go stale, every output is written whole or not at
         # all, and a solve's name already says all that could be a reason to run it again.
-        safe = ["--rerun-triggers", "mtime", "input", "--nolock", "--ignore-incomplete"]
+        safe = ["--rerun-triggers", "mtime", "--nolock", "--ignore-incomplete"]
         if finishing:
             local = shipped.profile("local")
-            return [*start, "--profile", str(local), "--cores", "1", *safe]
+            return [*start, "--profile", str(local), "--cores", "1", "--forcerun", "collect", *safe]
         profile = ["--profile", str(self.profile), "--slurm-jobname-prefix", name]
         return [*start, *profile, *self._size(), *safe, "--keep-going", *self.extra]
 
