@@ -64,8 +64,8 @@ def _fits(forecast: Forecast) -> Iterator[str]:
     ratings = forecast.ratings
     if len(poor := ratings[ratings["status"] == "poor_fit"]):
         yield (
-            f"The lognormal curve fits poorly at {_ages(poor)}. Those ratings are the lower of "
-            "the curve's and the weakest sampled bridges'."
+            f"The lognormal curve fits poorly at {_ages(poor)}. Those ratings rest on the lower of "
+            "the curve and the weakest of the sample."
         )
     unproven = ratings[(ratings["status"] == "no_damage") & (ratings["ra_continuous"] < TOP_RA)]
     if len(unproven):
@@ -79,7 +79,7 @@ def _sample_size(forecast: Forecast) -> Iterator[str]:
     size = int(forecast.ratings["realisations"].min())
     if size < USUAL_REALISATIONS:
         yield (
-            f"The sample has only {size} bridge{'s' * (size > 1)}. Even with none damaged, the "
+            f"The sample has a size of only {size}. Even with none damaged, the "
             f"chance of damage could be {100 * failure_bound(0, size):.0f} %. "
             f"Use {USUAL_REALISATIONS} or more for a decision."
         )

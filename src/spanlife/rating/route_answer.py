@@ -13,7 +13,7 @@ import pandas as pd
 from spanlife.errors import InputError
 from spanlife.files.tables import read_result
 from spanlife.rating.answer import at_speed
-from spanlife.rating.assessment import ra_name, ra_number
+from spanlife.rating.assessment import TOP_RA, ra_name, ra_number
 from spanlife.rating.concerns import listed
 from spanlife.rating.decisions import Calendar
 from spanlife.rating.fit_record import FitRecord
@@ -128,7 +128,7 @@ class RatedRoute:
         lines = [
             f"{now} the route is {ra_name(rating.value)} {at_speed(self.speed)} "
             f"(interval: {f'{low} throughout' if low == high else f'{low} to {high}'}). "
-            f"The weakest bridge is {bridge}."
+            + ("Every bridge carries it." if ra == TOP_RA else f"{bridge} governs.")
         ]
         if ra is None or self.year == self.outlook.ages[-1]:
             return lines

@@ -8,7 +8,6 @@ from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from spanlife.files.atomic import write_text
@@ -24,6 +23,8 @@ from spanlife.traffic.vehicles import Vehicle
 
 OUTPUTS = ("route.csv", "bridges.csv", "trains.csv", RECORD)
 _WHEN = ["year", "speed_mph"]
+_LENGTHS = tuple(1.08**step for step in range(-25, 105))
+"""Loaded lengths in metres. All bridges share them, so a train's effects are found once."""
 _LIMITS = ("", "_low", "_high")
 
 
@@ -64,7 +65,7 @@ def train_bsu(train: Vehicle, study: RatingStudy) -> float:
     longest = bridge.length if bridge.continuous else max(spans)
     # A cross girder between two spans takes load from the bays on both sides of it.
     longest = max(longest, min(2 * max(bays), bridge.length))
-    lengths = {*spans, *np.geomspace(min(bays), longest, 24).tolist()}
+    lengths = {min(bays), longest, *spans, *(x for x in _LENGTHS if min(bays) < x < longest)}
     return max(simple_span(train, each).bsu(simple_span(reference, each)) for each in lengths)
 
 

@@ -56,7 +56,7 @@ def tile(rating: Bounded, mark: str = "") -> Tile:
         "none" if (ra := ra_number(value)) is None else str(ra)
         for value in (rating.value, rating.low, rating.high)
     )
-    interval = f"up to {high}" if low == "none" else f"{low}{DASH}{high}"
+    interval = f"{low} to {high}"
     return Tile(number + mark, "" if low == high else interval, f"ra-{number}")
 
 

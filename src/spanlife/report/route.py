@@ -6,13 +6,13 @@ from typing import Any
 
 from spanlife.rating import store
 from spanlife.rating.answer import at_speed
-from spanlife.rating.assessment import ra_name
+from spanlife.rating.assessment import TOP_RA, ra_name
 from spanlife.rating.route_answer import RatedRoute
 from spanlife.rating.route_ratings import required_ra
 from spanlife.report import page
 from spanlife.report.rating import unconfirmed
 from spanlife.report.rating_charts import timeline
-from spanlife.report.rating_tables import MOST_SPEEDS, Chart, Tile, some, tile
+from spanlife.report.rating_tables import DASH, MOST_SPEEDS, Chart, Tile, some, tile
 
 MOST_LINES = 7
 
@@ -73,7 +73,11 @@ def _ratings(route: RatedRoute) -> Chart:
 
 def _governing(route: RatedRoute) -> Chart:
     numbers = {name: str(place) for place, name in enumerate(route.bridges, start=1)}
-    return _by_speed(route, lambda row: Tile(numbers[row["governing_bridge"]], "", "plain"))
+
+    def draw(row: dict[Any, Any]) -> Tile:
+        return Tile(DASH if row["ra"] == TOP_RA else numbers[row["governing_bridge"]], "", "plain")
+
+    return _by_speed(route, draw)
 
 
 def _decline(route: RatedRoute) -> page.Picture:
