@@ -2,11 +2,12 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from spanlife.corrosion.settings import Corrosion
 from spanlife.files.sections import Count, Name, Number, Section
 from spanlife.rating.fit_settings import Fit
+from spanlife.rating.preliminary.settings import Preliminary
 from spanlife.rating.result import Configuration
 from spanlife.rating.scenarios import Scenario
 from spanlife.rating.settings import Damage, Loads, Solve
@@ -56,6 +57,8 @@ class RatingStudy(Section):
     """How each bridge is pushed."""
     fit: Fit = Fit()
     """From capacities to ratings."""
+    preliminary: Preliminary = Preliminary()
+    """The optional analyses of the `preliminary` target."""
 
     @field_validator("ages_years", "speeds_mph", "configurations")
     @classmethod
@@ -70,3 +73,11 @@ class RatingStudy(Section):
         if len({scenario.name for scenario in scenarios}) < len(scenarios):
             raise ValueError("two scenarios have the same name; rename one")
         return scenarios
+
+    @field_validator("preliminary")
+    @classmethod
+    def _of_this_study(cls, preliminary: Preliminary, info: ValidationInfo) -> Preliminary:
+        if {"realisations", "scenarios"} <= info.data.keys():
+            names = [scenario.name for scenario in info.data["scenarios"]]
+            preliminary.check_views(info.data["realisations"], names)
+        return preliminary

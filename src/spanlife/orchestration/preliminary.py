@@ -1,0 +1,93 @@
+"""The `preliminary` target: `python -m spanlife.orchestration.preliminary solve|gather FOLDER LOG`.
+
+It runs in the output folder. FOLDER is that of one job, or that of the bridge to gather for.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from spanlife.errors import SpanlifeError
+from spanlife.files.atomic import write_text
+from spanlife.orchestration.entry import Run
+from spanlife.orchestration.job import explain
+from spanlife.orchestration.schedule import ANALYSED, FAILURE, REPORT, Part, Schedule, require
+from spanlife.rating.preliminary.jobs import FOLDER, JOBS, jobs
+from spanlife.rating.study import RatingStudy
+from spanlife.rating.tasks import RESULT
+
+# The sweep keeps a state for every metre or so of track, and costs several solves.
+MEMORY_IN_SOLVES = 2
+TIME_IN_SOLVES = 4
+
+
+def pages(run: Run) -> list[str]:
+    """Return the page of each bridge."""
+    return [f"{part.at}{FOLDER}/{REPORT}" for part in _bridges(run.schedule)]
+
+
+def needs(run: Run, at: str) -> list[str]:
+    """Return the results of one bridge's jobs."""
+    return [f"{JOBS}/{job.name}/{RESULT}" for job in jobs(_study(run.part(at)))]
+
+
+def memory_mb(run: Run, attempt: int) -> int:
+    """Return the memory to ask for."""
+    return MEMORY_IN_SOLVES * run.memory_mb(_largest_task(run), attempt)
+
+
+def minutes(run: Run, attempt: int) -> int:
+    """Return the time to ask for."""
+    return TIME_IN_SOLVES * run.minutes(_largest_task(run), attempt)
+
+
+def _largest_task(run: Run) -> str:
+    tasks = run.schedule.tasks or require(run.out).tasks
+    return max(tasks, key=lambda task: task.seconds).folder
+
+
+def _bridges(schedule: Schedule) -> list[Part]:
+    return [part for part in schedule.parts if part.study["kind"] == "rating"]
+
+
+def _study(part: Part) -> RatingStudy:
+    return RatingStudy.model_validate(part.study)
+
+
+def solve(folder: Path) -> None:
+    from spanlife.rating.preliminary import results
+
+    every = (job for part in _bridges(require(Path())) for job in jobs(_study(part)))
+    job = next((job for job in every if job.name == folder.name), None)
+    if job is None:
+        raise SpanlifeError("A file that the study names changed during the run. Run again.")
+    results.run(job, folder.absolute())
+
+
+def gather(folder: Path) -> None:
+    from spanlife.rating.preliminary import results
+    from spanlife.report import preliminary
+
+    study = _study(next(part for part in require(Path()).parts if Path(part.at) == folder))
+    tables = results.gather(study, Path(JOBS), folder / FOLDER)
+    written = [*tables, *preliminary.write(folder / FOLDER, study)]
+    # These are withdrawn, with the ratings, when the folder's study changes.
+    write_text(folder / ANALYSED, json.dumps([str(path.relative_to(folder)) for path in written]))
+    print(f"Preliminary analyses: {(folder / FOLDER / REPORT).absolute()}")
+
+
+def main(step: str, folder: str, log: str) -> int:
+    """Run a step. If it fails, leave the reason and exit status for `spanlife run` to pass on."""
+    try:
+        {"solve": solve, "gather": gather}[step](Path(folder))
+    except Exception as error:
+        status = error.exit_status if isinstance(error, SpanlifeError) else 1
+        message = explain(error)
+        print(f"Error: {message}", file=sys.stderr)
+        write_text(Path(FAILURE), json.dumps({"message": message, "status": status, "log": log}))
+        return status
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""Linear analyses that show how a bridge behaves, before it is rated."""

@@ -1,0 +1,58 @@
+# Optional linear analyses of a bridge: `spanlife run STUDY --out DIR -- preliminary`.
+
+# A cluster job has no kind, and must find its rule.
+if KIND in ("rating", "route", None):
+    from spanlife.orchestration import preliminary
+    from spanlife.rating.preliminary.jobs import TABLES
+
+    rule preliminary:
+        """Find the modes, sweep the train, follow one crossing and write files for ParaView."""
+        input:
+            preliminary.pages(RUN),
+        localrule: True
+
+    rule preliminary_job:
+        """Run one preliminary analysis. Its folder is named after its content."""
+        output:
+            "analyses/{name}/result.json",
+        log:
+            "analyses/{name}/job.log",
+        benchmark:
+            "analyses/{name}/benchmark.tsv"
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            **entry.site(),
+            mem_mb=lambda wildcards, attempt: preliminary.memory_mb(RUN, attempt),
+            runtime=lambda wildcards, attempt: preliminary.minutes(RUN, attempt),
+        params:
+            modules=entry.load_modules(),
+        shell:
+            '{{ {params.modules}"$SPANLIFE_PYTHON" -m spanlife.orchestration.preliminary '
+            'solve "$(dirname {output})" {log}; }} >{log} 2>&1'
+
+    rule preliminary_report:
+        """Gather the preliminary analyses' tables, and write their figures and page."""
+        input:
+            stamp_of,
+            lambda wildcards: preliminary.needs(RUN, wildcards.at),
+        output:
+            report("{at}preliminary/report.html", category="Preliminary"),
+            [
+                report(f"{{at}}preliminary/{name}", category="Preliminary")
+                for names in TABLES.values()
+                for name in names
+            ],
+        log:
+            "{at}logs/preliminary.log",
+        benchmark:
+            "{at}logs/preliminary.benchmark.tsv"
+        localrule: True
+        conda:
+            ENVIRONMENT
+        resources:
+            mem_mb=1000,
+        shell:
+            '"$SPANLIFE_PYTHON" -m spanlife.orchestration.preliminary '
+            "gather ./{wildcards.at} {log} 2>{log}"
