@@ -64,6 +64,17 @@ def test_a_failed_search_is_reported_and_the_report_claims_nothing(tmp_path, mon
     assert "meets the target" not in html
 
 
+def test_a_portal_that_has_rusted_through_fails_and_a_pinned_knee_has_no_index(tmp_path):
+    joints = ("portal.knee.stiffness_knm_per_rad=pinned", "portal.base.stiffness_knm_per_rad=rigid")
+    rust = ("corrosion.first_year_mm=0.5", "corrosion.exponent=1", "ages_years=[100]")
+    html = run_portal(tmp_path, *joints, *rust)
+    table = pd.read_csv(tmp_path / "reliability.csv")
+    assert "knee connection" not in set(table["component"])
+    assert not (table["beta"] > 0).any()
+    assert set(pd.read_csv(tmp_path / "life.csv")["status"]) == {"below_at_start"}
+    assert "already below the target" in html
+
+
 def test_a_span_loses_index_and_category_with_age(tmp_path):
     html = run_service(tmp_path, "ages_years=[0, 200]", "line_categories.realisations=500")
     table = pd.read_csv(tmp_path / "reliability.csv")

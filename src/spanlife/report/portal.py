@@ -67,13 +67,13 @@ def _drivers(results: Results, strength: pd.DataFrame) -> page.Grid:
     table = {
         "Component": last["component"],
         "Most likely place": last["location"],
-        "Capacity": [f"{c:.4g} {u}" for c, u in zip(last["capacity"], last["unit"], strict=True)],
-        "Utilisation": last["utilisation"],
+        "Capacity": [f"{c:.1f} {u}" for c, u in zip(last["capacity"], last["unit"], strict=True)],
+        "Utilisation": [f"{u:.2f}" if u < 100 else "over 100" for u in last["utilisation"]],
         "Leading variable": last["component"].map(leading["variable"]),
         "Its share": last["component"].map(leading["importance"]),
     }
     caption = f"At {age:g} years. Capacity and utilisation have every variable at its mean."
-    return page.grid(pd.DataFrame(table), caption, {"Utilisation": ".2f", "Its share": ".0%"})
+    return page.grid(pd.DataFrame(table), caption, {"Its share": ".0%"})
 
 
 def _by_load(effects: pd.DataFrame) -> page.Grid:

@@ -11,7 +11,7 @@ from spanlife.files.tables import write_table
 from spanlife.reliability.form import search
 from spanlife.reliability.history import History
 from spanlife.reliability.index import assess, first_order
-from spanlife.reliability.portal.components import COMPONENTS, Check, Component
+from spanlife.reliability.portal.components import Check, Component, components
 from spanlife.reliability.portal.effects import ACTIONS, Effects, load_effects
 from spanlife.reliability.portal.loads import KN
 from spanlife.reliability.portal.study import Study
@@ -23,12 +23,12 @@ SWAY_MATTERS_BELOW = 10.0
 def analyse(study: Study, out: Path) -> None:
     """Write the indices, lives, load effects and capacities of a portal into `out`."""
     effects = load_effects(study.portal)
-    histories = [_history(study, effects, component) for component in COMPONENTS]
+    histories = [_history(study, effects, component) for component in components(study)]
     write_indices(out, histories, study.target_beta)
     write_table(_actions(effects), out / "load_effects.csv")
     rows = [
         row
-        for component, history in zip(COMPONENTS, histories, strict=True)
+        for component, history in zip(components(study), histories, strict=True)
         for row in _strength(study, effects, component, history)
     ]
     write_table(pd.DataFrame(rows), out / "strength.csv")
@@ -102,6 +102,8 @@ def _warnings(study: Study, effects: Effects, histories: list[History]) -> Itera
             "The study gives no reference_period_years. Each index is for the period whose "
             "largest wind the wind loads describe; the target must be for the same period."
         )
+    if study.portal.knee.is_pinned:
+        yield "The knees are pinned, so they carry no moment and are not checked."
     if not study.buckling:
         yield "Buckling is switched off, so the indices of the beam and masts may be too high."
     if effects.critical_factor < SWAY_MATTERS_BELOW:
@@ -123,10 +125,10 @@ def _one_wind(study: Study, effects: Effects, histories: list[History]) -> str:
         return text
     weakest = int(np.nanargmin(betas))
     together = study.model_copy(update={"independent_wind_loads": False})
-    beta = search(Check(together, effects, COMPONENTS[weakest], age).state).beta
+    beta = search(Check(together, effects, components(study)[weakest], age).state).beta
     if not np.isfinite(beta):
         return text
     return (
-        f"{text} With one wind on everything, the FORM index of {COMPONENTS[weakest].name} at "
+        f"{text} With one wind on everything, the FORM index of {histories[weakest].component} at "
         f"{age:g} years is {beta:.2f}, not {betas[weakest]:.2f}."
     )

@@ -120,6 +120,11 @@ COMPONENTS = (
 )
 
 
+def components(study: Study) -> list[Component]:
+    """Return the components to check. A pinned knee has no moment to set against its plate."""
+    return [one for one in COMPONENTS if one.part != "knee" or not study.portal.knee.is_pinned]
+
+
 @dataclass(frozen=True)
 class Check:
     """One component at one age. Its modes are its stations, with the wind from either side."""

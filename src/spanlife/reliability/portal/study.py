@@ -76,6 +76,11 @@ class Knee(Section):
     yield_lines_mm: YieldLines
     """Sum of each yield line's length times its rotation, for a unit rotation of the joint."""
 
+    @property
+    def is_pinned(self) -> bool:
+        """Whether it carries no moment in the plane of the portal."""
+        return self.stiffness_knm_per_rad in ("pinned", 0)
+
 
 class Base(Knee):
     """The plate at the foot of each mast. Along the track, the masts are cantilevers from it."""
@@ -158,7 +163,7 @@ class Portal(Section):
 
     @model_validator(mode="after")
     def _is_a_structure(self) -> Self:
-        if all(j.stiffness_knm_per_rad in ("pinned", 0) for j in (self.knee, self.base)):
+        if self.knee.is_pinned and self.base.is_pinned:
             raise ValueError(
                 "pinned knees on pinned bases sway freely; give one of them a stiffness_knm_per_rad"
             )
@@ -247,7 +252,7 @@ class Study(Section):
 
     def check(self) -> list[str]:
         """Analyse the frame, and return a summary to print."""
-        from spanlife.reliability.portal.components import COMPONENTS
+        from spanlife.reliability.portal.components import components
         from spanlife.reliability.portal.effects import load_effects
 
         effects, last = load_effects(self.portal), self.ages_years[-1]
@@ -256,6 +261,6 @@ class Study(Section):
             f"under {len(effects.loads)} loads.",
             f"It buckles elastically at {effects.critical_factor:.3g} times its dead load.",
             f"Typical loss at {last:g} years: {1e3 * self.corrosion.typical.depth(last):.3g} mm.",
-            f"{len(COMPONENTS)} components at {len(self.ages_years)} ages, "
+            f"{len(components(self))} components at {len(self.ages_years)} ages, "
             f"against a target index of {self.target_beta:g}.",
         ]
