@@ -4,24 +4,24 @@ kind: rating
 name: Demo bridge
 seed: 1905
 realisations: 8                # Few, to be quick. Use 30 or more for a real assessment.
-ages_years: [120, 165, 195]
+ages_years: [90, 130, 165]
 speeds_mph: [5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100]
 configurations: [ELC, ALC]     # The equivalent load, and the train's own axles.
 
 bridge:
   built_year: 1905
   spans:
-    - length_m: 6.0
+    - length_m: 8.0
       bays: 4                  # Equal bays between cross girders, each with one web panel.
   girder_spacing_m: 3.0
   main_girders:
-    depth_mm: 1200             # Between the mid-planes of the flanges.
+    depth_mm: 1500             # Between the mid-planes of the flanges.
     web_thickness_mm: 9.5
-    top_flange: {width_mm: 380, thickness_mm: 25}
-    bottom_flange: {width_mm: 380, thickness_mm: 25}
+    top_flange: {width_mm: 380, thickness_mm: 22}
+    bottom_flange: {width_mm: 380, thickness_mm: 22}
     stiffeners: {outstand_mm: 130, thickness_mm: 16, sides: outside}
     bearing_stiffeners: {outstand_mm: 180, thickness_mm: 20}
-  cross_girders: {depth_mm: 400, web_thickness_mm: 16, flange_width_mm: 250, flange_thickness_mm: 28}
+  cross_girders: {depth_mm: 500, web_thickness_mm: 16, flange_width_mm: 250, flange_thickness_mm: 25}
   deck:
     mass_kg_per_m: 2200        # Decking, ballast and track.
     ballast_depth_mm: 250

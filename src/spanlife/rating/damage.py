@@ -9,7 +9,7 @@ import numpy as np
 from spanlife.calculix.shells import State
 from spanlife.rating.demand import NEVER
 from spanlife.rating.imperfection import flange_sway, sway_modes, top_flange_lines
-from spanlife.rating.linearised import Linearised
+from spanlife.rating.linearised import YIELDED_STIFFNESS, Linearised
 from spanlife.structure.gauges import equivalent_strain, is_mostly_shear
 from spanlife.structure.mesh import Array, Indices, Place
 from spanlife.structure.panels import bow
@@ -20,7 +20,7 @@ LEAST_SWAY_PER_SPAN = 5e-5
 """A flange that sways less than this under 25 BSU has no first stiffness worth comparing with."""
 SLOPE_BASE = 0.04
 """Slopes are taken over at least this share of the load, which hides the solver's tolerance."""
-POST_BUCKLING = 0.2
+POST_BUCKLING = 0.12
 """A typical rise of a panel's load with the square of bow over thickness. It only aims steps."""
 
 
@@ -113,20 +113,31 @@ class Measures:
         )
 
     def straightened(self, utilisation: Array) -> Array:
-        """Return utilisations on a scale, still 1 at the threshold, on which they rise evenly.
-
-        A buckling panel's bow g gives Southwell's g / (g + g0), plus a term for membrane action.
-        """
-        count, model = len(self._bow_limits), self.linear.model
-        first = model.study.mesh.bow_per_depth * np.array([p.across[-1] for p in model.mesh.panels])
-
-        def load_share(g: Array) -> Array:
-            membrane = POST_BUCKLING * ((g + first) ** 2 - first**2) / model.panel_thickness**2
-            return np.asarray(g / (g + first) + membrane)
-
-        shares = load_share(utilisation[:count] * self._bow_limits) / load_share(self._bow_limits)
+        """Return utilisations on a scale, still 1 at the threshold, on which they rise evenly."""
+        model = self.linear.model
+        counts = np.cumsum([len(model.mesh.panels), len(model.gauges.plates)])
+        bows, strains, rest = np.split(utilisation, counts)
+        shares = self._load_share(bows) / self._load_share(np.ones(len(bows)))
         buckling = self.linear.panel_buckling < 1.3 * self.linear.first_buckling
-        return np.append(np.where(buckling, shares, utilisation[:count]), utilisation[count:])
+        elastic = model.yield_strain / model.limit_strain
+        stresses, limit = (
+            np.minimum(u, elastic + YIELDED_STIFFNESS * (u - elastic)) for u in (strains, 1.0)
+        )
+        return np.concatenate([np.where(buckling, shares, bows), stresses / limit, rest])
+
+    def expected_damage(self, unloaded: Array) -> float:
+        """Return the load factor at damage that the linear solve and first utilisations suggest."""
+        count = len(self._bow_limits)
+        start, end = self._load_share(unloaded[:count]), self._load_share(np.ones(count))
+        bowed = self.linear.panel_buckling * (end - start) / np.maximum(1 - start, 0.01)
+        return float(min(bowed.min(), self.linear.first_yield))
+
+    def _load_share(self, utilisation: Array) -> Array:
+        """Return load over buckling load: Southwell's g / (g + g0), plus membrane action."""
+        model, growth = self.linear.model, utilisation * self._bow_limits
+        first = model.study.mesh.bow_per_depth * np.array([p.across[-1] for p in model.mesh.panels])
+        membrane = POST_BUCKLING * ((growth + first) ** 2 - first**2) / model.panel_thickness**2
+        return np.asarray(growth / (growth + first) + membrane)
 
     def position(self, check: int, reading: Reading) -> Array:
         """Return the point where a check is worst."""

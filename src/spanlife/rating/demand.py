@@ -12,7 +12,7 @@ from spanlife.structure.gauges import equivalent_strain
 from spanlife.structure.mesh import Array
 from spanlife.structure.panels import buckling_shares
 
-RESTRAINT = 1.4
+RESTRAINT = 1.5
 """Flanges and stiffeners typically raise a panel's buckling load this much above plate theory's."""
 NEVER = 1e6
 

@@ -19,8 +19,10 @@ from spanlife.structure.panels import bow
 MODES = 4
 PROBE_FACTOR = 0.01
 """The share of the load in the buckling solve, which misses what buckles below that load."""
-MOST_RESTRAINT = 1.9
+MOST_RESTRAINT = 2.0
 """No panel is expected to take more than this multiple of its simply supported buckling load."""
+YIELDED_STIFFNESS = 0.5
+"""Strain typically grows by the inverse of this once a plate yields. It only aims steps."""
 TAKING_PART = 0.3
 """A panel takes part in a mode if its bow is this share of the mode's largest movement."""
 
@@ -43,8 +45,9 @@ class Linearised:
 
     @cached_property
     def first_yield(self) -> float:
-        """The load factor at which a linear bridge would reach the yield threshold."""
-        gauges, limit = self.model.gauges, self.model.limit_strain
+        """The load factor at which the yield threshold is expected."""
+        model, gauges = self.model, self.model.gauges
+        limit = model.yield_strain + YIELDED_STIFFNESS * (model.limit_strain - model.yield_strain)
         standing, moving = (gauges.read(state.strain) for state in (self.permanent, self.train))
         low, high = 0.0, 4 * self.model.study.solve.max_load_factor
         for _ in range(16):
@@ -77,7 +80,7 @@ class Linearised:
         """Return the panels that may buckle before the push ends."""
         study = self.model.study
         cap = study.damage.buckling_load_ratio * self.first_buckling
-        reach = min(study.solve.max_load_factor, 1.05 * self.first_yield, cap)
+        reach = min(study.solve.max_load_factor, 1.1 * self.first_yield, cap)
         near = (self.outlook.bounds < reach) | (self.panel_buckling < 1.2 * reach)
         return _places(self.model, near)
 

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from spanlife.calculix.arclength import Heading, Line
+from spanlife.rating.crossing import Crossing, first_crossing
 from spanlife.rating.demand import NEVER
 from spanlife.rating.imperfection import sway_modes
 from spanlife.rating.result import Outcome
@@ -20,7 +20,6 @@ LONG_STEPS_END = 0.9
 NEAR_BUCKLING_STEP = 0.12
 SWAY_STEPS_START = 0.4
 """The same for a top flange, whose measure is a slope and so needs points all the way."""
-_CLOSE_POINTS = 0.3
 
 
 @dataclass(frozen=True)
@@ -34,14 +33,6 @@ class Finding:
     check: int | None = None
     reason: str = ""
     """The mode, where it is not the check's own."""
-
-
-@dataclass(frozen=True)
-class _Crossing:
-    index: int
-    check: int
-    load: float
-    error: float
 
 
 @dataclass
@@ -117,9 +108,9 @@ class Push:
             arc = self._arc_to(len(self.path) - 1, self._aim())
         return self._step(len(self.path) - 1, arc)
 
-    def _refine(self, crossing: _Crossing) -> bool:
+    def _refine(self, crossing: Crossing) -> bool:
         low, high = (self.path[i].point for i in (crossing.index - 1, crossing.index))
-        share = min(max((crossing.load - low.load) / (high.load - low.load), 0.05), 0.95)
+        share = min(max((crossing.load - low.load) / (high.load - low.load), 0.01), 0.99)
         return self._step(crossing.index - 1, share * self._first_heading.distance(low, high))
 
     def _step(self, index: int, arc: float) -> bool:
@@ -163,7 +154,8 @@ class Push:
         """Return the load for the next step: just past the damage expected, if that is safe."""
         measures, load = self.stepper.measures, self.path[-1].load
         linear, over = measures.linear, 1 + self.settings.tolerance / 2
-        expected = linear.first_yield if len(self.path) == 1 else self._extrapolated()
+        first = len(self.path) == 1
+        expected = measures.expected_damage(self.utilisations[0]) if first else self._extrapolated()
         wanted = min(expected, measures.buckling_limit, self.settings.max_load_factor) * over
         starts = np.full(len(linear.modes.values), LONG_STEPS_END)
         starts[sway_modes(linear)] = SWAY_STEPS_START
@@ -177,32 +169,6 @@ class Push:
         slope = (now - before) / (self.path[-1].load - self.path[-2].load)
         return float(self.path[-1].load + ((1 - now) / np.maximum(slope, 1 / NEVER)).min())
 
-    def _crossing(self) -> _Crossing | None:
-        """Return the first crossing of a threshold, and how far from the truth it may be."""
-        index = next((i for i, u in enumerate(self.utilisations) if u.max() >= 1), None)
-        if index is None:
-            return None
-        first = max(index - 2, 0)
-        loads = [sample.load for sample in self.path[first : index + 2]]
-        values = [
-            self.stepper.measures.straightened(u) for u in self.utilisations[first : index + 2]
-        ]
-        (low, high), (before, after) = (v[index - 1 - first :][:2] for v in (loads, values))
-        crossed = self.utilisations[index] >= 1
-        shares = np.where(crossed, (1 - before) / np.where(crossed, after - before, 1), np.inf)
-        check = int(shares.argmin())
-        if high <= low:
-            return _Crossing(index, check, low, 0.0)
-        load = low + float(shares[check]) * (high - low)
-        error = min(load - low, high - load)
-        if len(loads) > 2 and 0 < min(np.diff(loads)) <= max(np.diff(loads)) < _CLOSE_POINTS * load:
-            points = list(zip(loads, (float(v[check]) for v in values), strict=True))
-            slope = float(after[check] - before[check]) / (high - low)
-            error = min(error, 2 * _curvature(points) * (load - low) * (high - load) / slope)
-        return _Crossing(index, check, load, error)
-
-
-def _curvature(points: list[tuple[float, float]]) -> float:
-    """Return the largest second divided difference."""
-    slopes = [((b[1] - a[1]) / (b[0] - a[0]), a[0], b[0]) for a, b in pairwise(points)]
-    return max(abs(b[0] - a[0]) / (b[2] - a[1]) for a, b in pairwise(slopes))
+    def _crossing(self) -> Crossing | None:
+        values = np.array([self.stepper.measures.straightened(u) for u in self.utilisations])
+        return first_crossing(np.array([sample.load for sample in self.path]), values)

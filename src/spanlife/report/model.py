@@ -19,7 +19,7 @@ Mark = tuple[str, tuple[float, float, float]]
 """A label and its point: along the track, to the left, and up."""
 
 WIDTH_IN = 9.0
-_VIEW = np.array([[0.97, 0.50, 0.0], [0.08, 0.42, 0.92], [-0.4, 0.8, -0.45]])
+_VIEW = np.array([[0.97, 0.45, 0.0], [0.03, 0.85, 0.7], [-0.3, 0.65, -0.8]])
 """Rows: rightwards, upwards and into the page, for an oblique view from above the right girder."""
 
 

@@ -18,7 +18,7 @@ class MeshSettings(Section):
     """`graded` uses long elements in panels that plate theory shows to be far from buckling."""
     shear_relief: Annotated[Number, Field(ge=0, le=0.2)] = 0.03
     """`a` in t^2 / (t^2 + a h^2), the factor on the transverse shear moduli. 0 turns it off."""
-    bow_per_depth: Annotated[Number, Field(ge=1e-5, le=0.02)] = 0.0005
+    bow_per_depth: Annotated[Number, Field(ge=1e-5, le=0.02)] = 0.00025
     """The initial bow of a web panel, as a share of its depth."""
     flange_bow_per_bay: Annotated[Number, Field(ge=1e-5, le=0.02)] = 0.001
     """The initial sway of a top flange that may buckle, as a share of the longest bay."""

@@ -9,7 +9,7 @@ from spanlife.structure.drawing import Bridge
 from spanlife.structure.mesh import Array, Place, divide
 from spanlife.structure.settings import MeshSettings
 
-LONG_COLUMN_PER_DEPTH = 0.6
+LONG_COLUMN_PER_DEPTH = 0.65
 LONG_DECK_COLUMN_PER_DEPTH = 2.0
 FINE_DECK_SHARE = 2 / 3
 """A deck web is stocky, so it locks less and needs fewer rows than a main web."""
