@@ -17,7 +17,7 @@ REPAINT = {"action": "repaint", "age_years": 120, "coating_life_years": 25}
 def opened(tmp_path_factory):
     """Yield the page, the addresses that it asked for, and its complaints."""
     out = tmp_path_factory.mktemp("report")
-    scenarios = [{}, {"name": "<i>Paint</i> $x^$", "interventions": [REPAINT]}]
+    scenarios = [{"name": " Do Nothing"}, {"name": "<i>Paint</i> $x^$", "interventions": [REPAINT]}]
     study = synthetic.study(name=NAME, realisations=12, scenarios=scenarios)
     synthetic.write_run(out, study)
     fit_folder(out, study)
@@ -43,7 +43,7 @@ def test_the_answer_and_its_warnings_are_on_the_first_screen(opened):
     page = opened[0]
     answer = page.inner_text("#answer")
     assert answer.startswith("Today (2026, age 121) the bridge is rated RA")
-    assert "it loses RA" in answer
+    assert "If nothing is done, it loses RA" in answer
     assert "mph would keep it" in answer
     assert "'<i>Paint</i> $x^$' gains" in answer
     assert "load model RA1 is unconfirmed" in page.inner_text("#warnings")

@@ -1,5 +1,6 @@
 """Reads and checks a table of capacities, from this program or from any other solver."""
 
+import unicodedata
 from pathlib import Path
 from typing import Annotated, Literal, get_args
 
@@ -52,7 +53,7 @@ def read_capacities(path: Path) -> pd.DataFrame:
     for column in _COLUMNS:
         if column.name not in table:
             table[column.name] = np.nan if column.numeric else ""
-    table["scenario"] = _one_spelling(table["scenario"], (DO_NOTHING,))
+    table["scenario"] = _one_spelling(table["scenario"], ())
     table["configuration"] = _one_spelling(table["configuration"], get_args(Configuration))
     table["realisation"] = table["realisation"].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
     _check_rows(path, table)
@@ -65,6 +66,11 @@ def read_capacities(path: Path) -> pd.DataFrame:
     for flag in FLAGS:
         table[flag] = table[flag].str.casefold().isin(("true", "yes", "1"))
     return table[[column.name for column in _COLUMNS]]
+
+
+def folded(name: str) -> str:
+    """Return a name in a form that survives a trip through a table."""
+    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()
 
 
 def _one_spelling(names: "pd.Series[str]", known: tuple[str, ...]) -> list[str]:

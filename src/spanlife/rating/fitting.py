@@ -13,7 +13,7 @@ from spanlife.files.tables import read_result, write_table
 from spanlife.rating import fit_record
 from spanlife.rating.answer import Answer
 from spanlife.rating.at_speed import has_dynamics
-from spanlife.rating.capacity_table import read_capacities
+from spanlife.rating.capacity_table import folded, read_capacities
 from spanlife.rating.concerns import concerns
 from spanlife.rating.decisions import loss_table, scenario_table
 from spanlife.rating.fit_record import FitRecord, read_record
@@ -87,7 +87,10 @@ def _fit(table: pd.DataFrame, out: Path, record: FitRecord) -> list[str]:
     speeds = {*record.speeds_mph, *([] if fit.line_speed_mph is None else [fit.line_speed_mph])}
     if not has_dynamics(table) and (table["outcome"] != "error").any():
         speeds = {0.0}
-    record = record.model_copy(update={"fit": fit, "speeds_mph": tuple(sorted(map(float, speeds)))})
+    spelt = {folded(name): name for name in table["scenario"].unique()}
+    works = {spelt.get(folded(name), name): done for name, done in record.works.items()}
+    speeds_mph = tuple(sorted(map(float, speeds)))
+    record = record.model_copy(update={"fit": fit, "speeds_mph": speeds_mph, "works": works})
     tables = fit_tables(table, record.speeds_mph, fit)
     forecast = Forecast(record, tables.ratings)
     frames = (

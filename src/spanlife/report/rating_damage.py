@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from spanlife.rating.answer import Answer
 from spanlife.rating.at_speed import Dynamic
 from spanlife.rating.capacities import POSITION
+from spanlife.rating.capacity_table import folded
 from spanlife.rating.fitting import Fitted
 from spanlife.rating.realisations import realisation
 from spanlife.rating.store import Results
@@ -142,11 +143,7 @@ def _model(results: Results, at_age: pd.DataFrame, places: pd.DataFrame) -> Pict
 
     study, weakest = results.study, at_age.sort_values("capacity_bsu").iloc[0]
     index, age = int(weakest["realisation"]), float(weakest["age_years"])
-    scenario = next(
-        each
-        for each in study.scenarios
-        if each.name.strip().casefold() == weakest["scenario"].casefold()
-    )
+    scenario = {folded(each.name): each for each in study.scenarios}[folded(weakest["scenario"])]
     located = places.dropna(subset=list(POSITION)).to_dict("records")
     marks = [(row["mark"], (row["x_m"], row["y_m"], row["z_m"])) for row in located]
     figure = model_figure(study, realisation(study, index, age, scenario), marks)
@@ -157,7 +154,8 @@ def _model(results: Results, at_age: pd.DataFrame, places: pd.DataFrame) -> Pict
 def _paths(results: Results, at_age: pd.DataFrame) -> Picture | None:
     weakest = at_age.sort_values("capacity_bsu").iloc[0]
     cases = results.cases[results.cases["message"] == ""]
-    for key in ("scenario", "configuration", "age_years"):
+    cases = cases[cases["scenario"].map(folded) == folded(weakest["scenario"])]
+    for key in ("configuration", "age_years"):
         cases = cases[cases[key] == weakest[key]]
     pushed = [
         found for name in cases["solve"] if (found := results.result(name)) and len(found.path) > 1
