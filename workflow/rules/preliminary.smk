@@ -3,13 +3,22 @@
 # A cluster job has no kind, and must find its rule.
 if KIND in ("rating", "route", None):
     from spanlife.orchestration import preliminary
-    from spanlife.rating.preliminary.jobs import TABLES
+    from spanlife.rating.preliminary.jobs import PAGES, TABLES
 
     rule preliminary:
         """Find the modes, sweep the train, follow one crossing and write files for ParaView."""
         input:
-            preliminary.pages(RUN),
+            preliminary.pages(RUN, "report"),
         localrule: True
+
+    for analysis in TABLES:
+
+        rule:
+            name:
+                f"preliminary_{analysis}"
+            input:
+                preliminary.pages(RUN, analysis),
+            localrule: True
 
     rule preliminary_job:
         """Run one preliminary analysis. Its folder is named after its content."""
@@ -30,24 +39,21 @@ if KIND in ("rating", "route", None):
             modules=entry.load_modules(),
         shell:
             '{{ {params.modules}"$SPANLIFE_PYTHON" -m spanlife.orchestration.preliminary '
-            'solve "$(dirname {output})" {log}; }} >{log} 2>&1'
+            "solve {output} {log}; }} >{log} 2>&1"
 
-    rule preliminary_report:
+    rule preliminary_page:
         """Gather the preliminary analyses' tables, and write their figures and page."""
         input:
             stamp_of,
-            lambda wildcards: preliminary.needs(RUN, wildcards.at),
+            lambda wildcards: preliminary.needs(RUN, wildcards.at, wildcards.page),
         output:
-            report("{at}preliminary/report.html", category="Preliminary"),
-            [
-                report(f"{{at}}preliminary/{name}", category="Preliminary")
-                for names in TABLES.values()
-                for name in names
-            ],
+            report("{at}preliminary/{page}.html", category="Preliminary"),
         log:
-            "{at}logs/preliminary.log",
+            "{at}logs/preliminary-{page}.log",
         benchmark:
-            "{at}logs/preliminary.benchmark.tsv"
+            "{at}logs/preliminary-{page}.benchmark.tsv"
+        wildcard_constraints:
+            page="|".join(PAGES),
         localrule: True
         conda:
             ENVIRONMENT
@@ -55,4 +61,4 @@ if KIND in ("rating", "route", None):
             mem_mb=1000,
         shell:
             '"$SPANLIFE_PYTHON" -m spanlife.orchestration.preliminary '
-            "gather ./{wildcards.at} {log} 2>{log}"
+            "gather {output} {log} 2>{log}"

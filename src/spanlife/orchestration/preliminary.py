@@ -1,6 +1,6 @@
-"""The `preliminary` target: `python -m spanlife.orchestration.preliminary solve|gather FOLDER LOG`.
+"""The `preliminary` targets: `python -m spanlife.orchestration.preliminary solve|gather FILE LOG`.
 
-It runs in the output folder. FOLDER is that of one job, or that of the bridge to gather for.
+It runs in the output folder. FILE is the one to make: a job's result, or a page.
 """
 
 import json
@@ -11,7 +11,7 @@ from spanlife.errors import SpanlifeError
 from spanlife.files.atomic import write_text
 from spanlife.orchestration.entry import Run
 from spanlife.orchestration.job import explain
-from spanlife.orchestration.schedule import ANALYSED, FAILURE, REPORT, Part, Schedule, require
+from spanlife.orchestration.schedule import ANALYSED, FAILURE, Part, Schedule, require
 from spanlife.rating.preliminary.jobs import FOLDER, JOBS, jobs
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.tasks import RESULT
@@ -21,14 +21,14 @@ MEMORY_IN_SOLVES = 2
 TIME_IN_SOLVES = 4
 
 
-def pages(run: Run) -> list[str]:
-    """Return the page of each bridge."""
-    return [f"{part.at}{FOLDER}/{REPORT}" for part in _bridges(run.schedule)]
+def pages(run: Run, page: str) -> list[str]:
+    """Return that page of each bridge."""
+    return [f"{part.at}{FOLDER}/{page}.html" for part in _bridges(run.schedule)]
 
 
-def needs(run: Run, at: str) -> list[str]:
-    """Return the results of one bridge's jobs."""
-    return [f"{JOBS}/{job.name}/{RESULT}" for job in jobs(_study(run.part(at)))]
+def needs(run: Run, at: str, page: str) -> list[str]:
+    """Return the results that one bridge's page needs."""
+    return [f"{JOBS}/{job.name}/{RESULT}" for job in jobs(_study(run.part(at)), page)]
 
 
 def memory_mb(run: Run, attempt: int) -> int:
@@ -54,32 +54,35 @@ def _study(part: Part) -> RatingStudy:
     return RatingStudy.model_validate(part.study)
 
 
-def solve(folder: Path) -> None:
+def solve(result: Path) -> None:
     from spanlife.rating.preliminary import results
 
     every = (job for part in _bridges(require(Path())) for job in jobs(_study(part)))
-    job = next((job for job in every if job.name == folder.name), None)
+    job = next((job for job in every if job.name == result.parent.name), None)
     if job is None:
         raise SpanlifeError("A file that the study names changed during the run. Run again.")
-    results.run(job, folder.absolute())
+    results.run(job, result.parent.absolute())
 
 
-def gather(folder: Path) -> None:
+def gather(page: Path) -> None:
     from spanlife.rating.preliminary import results
     from spanlife.report import preliminary
 
-    study = _study(next(part for part in require(Path()).parts if Path(part.at) == folder))
-    tables = results.gather(study, Path(JOBS), folder / FOLDER)
-    written = [*tables, *preliminary.write(folder / FOLDER, study)]
-    # These are withdrawn, with the ratings, when the folder's study changes.
-    write_text(folder / ANALYSED, json.dumps([str(path.relative_to(folder)) for path in written]))
-    print(f"Preliminary analyses: {(folder / FOLDER / REPORT).absolute()}")
+    home = page.parents[1]
+    study = _study(next(part for part in require(Path()).parts if Path(part.at) == home))
+    # These are withdrawn, with the ratings, when the folder's study changes. Every page lists
+    # them all, and does so first, so that neither a crash nor another page can leave one out.
+    names = [f"{FOLDER}/{name}" for name in (*results.files(study), *preliminary.FILES)]
+    write_text(home / ANALYSED, json.dumps(names))
+    results.gather(study, page.stem, Path(JOBS), page.parent)
+    preliminary.write(page, study)
+    print(f"Preliminary analyses: {page.absolute()}")
 
 
-def main(step: str, folder: str, log: str) -> int:
+def main(step: str, file: str, log: str) -> int:
     """Run a step. If it fails, leave the reason and exit status for `spanlife run` to pass on."""
     try:
-        {"solve": solve, "gather": gather}[step](Path(folder))
+        {"solve": solve, "gather": gather}[step](Path(file))
     except Exception as error:
         status = error.exit_status if isinstance(error, SpanlifeError) else 1
         message = explain(error)

@@ -1,6 +1,7 @@
 """The page of the preliminary analyses, from their tables and ParaView files."""
 
 import base64
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +9,7 @@ from matplotlib.figure import Figure
 
 from spanlife.files.atomic import replacing
 from spanlife.files.tables import read_result
-from spanlife.rating.preliminary.jobs import TABLES
+from spanlife.rating.preliminary.jobs import PAGES, TABLES, Analysis
 from spanlife.rating.preliminary.results import TEXT_COLUMNS
 from spanlife.rating.study import RatingStudy
 from spanlife.report import page
@@ -17,60 +18,104 @@ from spanlife.traffic.library import load_vehicle
 
 SEARCH_TOLERANCE = 0.15
 """A stress that differs by more than this from the search's may have been sought in vain."""
+FILES = (*(f"{name}.html" for name in PAGES), *(f"{n}.png" for n in ("frequencies", *TABLES)))
+"""Every file that `write` can make."""
+
+_Section = tuple[dict[str, object], list[str]]
+"""The template's values for one analysis, and its warnings."""
 
 
-def write(folder: Path, study: RatingStudy) -> list[Path]:
-    """Write report.html and its figures beside the tables, and name them."""
-    names = [name for own in TABLES.values() for name in own]
-    tables = {Path(name).stem: read_result(folder / name, TEXT_COLUMNS) for name in names}
-    drawn = _figures(tables, folder)
-    pictures = {name: _saved(folder / f"{name}.png", *each) for name, each in drawn.items()}
-    peaks, crossing = tables["sweep_peaks"], tables["history_peaks"]
+def write(path: Path, study: RatingStudy) -> None:
+    """Write one of `PAGES`, and its figures, beside the tables."""
+    sections: dict[str, object] = dict.fromkeys(TABLES)
+    warnings = ["These analyses are linear and the webs are flat, so they cannot show buckling."]
+    for analysis in PAGES[path.stem]:
+        tables = [read_result(path.parent / name, TEXT_COLUMNS) for name in TABLES[analysis]]
+        sections[analysis], doubts = _SECTIONS[analysis](study, path.parent, *tables)
+        warnings += doubts
     page.write(
-        folder / "report.html",
+        path,
         "preliminary.html",
         title=study.name,
         subtitle="Preliminary analyses",
-        warnings=_warnings(study, tables),
+        warnings=list(dict.fromkeys(warnings)),
         provenance={"Seed": study.seed, "Settings": "resolved.yaml, in the folder above"},
         settings=study.preliminary,
-        train=load_vehicle(study.loads.vehicle).name,
-        pictures=pictures,
-        built=tables["fields"].iloc[0],
-        built_hertz=list(tables["frequencies"].query("age_years == 0")["frequency_hz"]),
-        critical=peaks[peaks["critical"]].iloc[0],
-        reaction=crossing.iloc[0],
-        deepest=crossing.iloc[1:].sort_values("dynamic_peak").iloc[-1],
-        frequencies=_frequencies(tables["frequencies"]),
-        demands=_demands(peaks),
-        locations=_locations(peaks),
-        crossing=_crossing(crossing),
-        files=_files(tables["fields"]),
+        sections=sections,
     )
-    return [folder / "report.html", *(folder / f"{name}.png" for name in drawn)]
 
 
-def _figures(tables: dict[str, pd.DataFrame], folder: Path) -> dict[str, tuple[Figure, str]]:
-    frequencies, last = tables["frequencies"], tables["fields"]["file"].iloc[-1]
-    return {
-        "modes": (
-            figures.mode_shapes(frequencies.query("age_years == 0"), folder),
-            "The first vertical mode of each span, as built.",
-        ),
-        "frequencies": (
-            figures.frequencies(frequencies),
-            "The frequency of each span of the typical bridge. Age 0 is the bridge as built.",
-        ),
-        "sweep": (
-            figures.sweep(tables["sweep"], tables["sweep_peaks"]),
-            "The peak demands in each span on the search mesh, with self-weight.",
-        ),
-        "history": (
-            figures.history(tables["history"], tables["history_peaks"]),
-            "The crossing at speed, and the same crossing without inertia.",
-        ),
-        "fields": (figures.fields(folder / last), f"Thickness and stress in {last}."),
+def _modes(_: RatingStudy, folder: Path, table: pd.DataFrame, _every: pd.DataFrame) -> _Section:
+    built = table.query("age_years == 0")
+    shapes, by_age = figures.mode_shapes(built, folder), figures.frequencies(table)
+    caption = "The frequency of each span of the typical bridge. Age 0 is the bridge as built."
+    values = {
+        "hertz": list(built["frequency_hz"]),
+        "shapes": _saved(folder / "modes.png", shapes, "Each span's vertical mode, as built."),
+        "picture": _saved(folder / "frequencies.png", by_age, caption),
+        "table": _frequencies(table),
     }
+    ages = ", ".join(f"{age:g}" for age in table["age_years"][table["perforated"]].unique())
+    holed = (
+        f"At {ages} years a plate has perforated. The model keeps it 1 mm thick, so those "
+        "frequencies may be too high."
+    )
+    return values, [holed] if ages else []
+
+
+def _sweep(study: RatingStudy, folder: Path, swept: pd.DataFrame, peaks: pd.DataFrame) -> _Section:
+    caption = "The peak demands in each span on the search mesh, with self-weight."
+    values = {
+        "train": load_vehicle(study.loads.vehicle).name,
+        "critical": peaks[peaks["critical"]].iloc[0],
+        "picture": _saved(folder / "sweep.png", figures.sweep(swept, peaks), caption),
+        "table": _demands(peaks),
+        "locations": _locations(peaks),
+    }
+    warnings, stresses = _unconfirmed(study.loads.vehicle), peaks[peaks["unit"] == "MPa"]
+    if stresses["value"].max() > study.bridge.steel.yield_mpa:
+        warnings.append("The sweep passes the yield stress, so the bridge would not stay linear.")
+    apart = (stresses["search_value"] / stresses["value"] - 1).abs().max()
+    if apart > SEARCH_TOLERANCE and study.preliminary.sweep.search_mesh == "rough":
+        warnings.append(
+            f"Stresses on the rough search mesh differ by up to {apart:.0%} from those on the "
+            "study's, so a worse position may have been missed. To be sure, set "
+            "preliminary.sweep.search_mesh to study."
+        )
+    return values, warnings
+
+
+def _history(study: RatingStudy, folder: Path, path: pd.DataFrame, peaks: pd.DataFrame) -> _Section:
+    caption = "The crossing at speed, and the same crossing without inertia."
+    values = {
+        "reaction": peaks.iloc[0],
+        "deepest": peaks.iloc[1:].sort_values("dynamic_peak").iloc[-1],
+        "picture": _saved(folder / "history.png", figures.history(path, peaks), caption),
+        "table": _crossing(peaks),
+    }
+    return values, _unconfirmed(study.preliminary.history.vehicle)
+
+
+def _fields(study: RatingStudy, folder: Path, files: pd.DataFrame) -> _Section:
+    last = files["file"].iloc[-1]
+    drawn = figures.fields(folder / last)
+    values = {
+        "built": files.iloc[0],
+        "picture": _saved(folder / "fields.png", drawn, f"Thickness and stress in {last}."),
+        "table": _files(files),
+    }
+    warnings = _unconfirmed(study.loads.vehicle)
+    if yielded := ", ".join(files["file"][files["stress_mpa"] > files["yield_mpa"]]):
+        warnings.append(f"The stress passes yield in {yielded}.")
+    return values, warnings
+
+
+_SECTIONS: dict[Analysis, Callable[..., _Section]] = {
+    "modes": _modes,
+    "sweep": _sweep,
+    "history": _history,
+    "fields": _fields,
+}
 
 
 def _saved(path: Path, figure: Figure, caption: str) -> page.Picture:
@@ -80,24 +125,10 @@ def _saved(path: Path, figure: Figure, caption: str) -> page.Picture:
     return picture
 
 
-def _warnings(study: RatingStudy, tables: dict[str, pd.DataFrame]) -> list[str]:
-    found = ["These analyses are linear and the webs are flat, so they cannot show buckling."]
-    train, peaks, files = load_vehicle(study.loads.vehicle), tables["sweep_peaks"], tables["fields"]
-    if train.standing == "unconfirmed":
-        found.append(f"The layout of {train.name} has not been confirmed. {train.source}")
-    stresses = peaks[peaks["unit"] == "MPa"]
-    if stresses["value"].max() > study.bridge.steel.yield_mpa:
-        found.append("The sweep passes the yield stress, so the bridge would not stay linear.")
-    if yielded := ", ".join(files["file"][files["stress_mpa"] > files["yield_mpa"]]):
-        found.append(f"The stress passes yield in {yielded}.")
-    apart = (stresses["search_value"] / stresses["value"] - 1).abs().max()
-    if apart > SEARCH_TOLERANCE and study.preliminary.sweep.search_mesh == "rough":
-        found.append(
-            f"Stresses on the rough search mesh differ by up to {apart:.0%} from those on the "
-            "study's, so a worse position may have been missed. To be sure, set "
-            "preliminary.sweep.search_mesh to study."
-        )
-    return found
+def _unconfirmed(name: str) -> list[str]:
+    vehicle = load_vehicle(name)
+    doubt = f"The layout of {vehicle.name} has not been confirmed. {vehicle.source}"
+    return [doubt] if vehicle.standing == "unconfirmed" else []
 
 
 def _by_span(table: pd.DataFrame, cells: "pd.Series[str]", rows: str, heading: str) -> pd.DataFrame:

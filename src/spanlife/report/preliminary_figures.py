@@ -1,6 +1,7 @@
 """The figures of the preliminary analyses."""
 
 from pathlib import Path
+from typing import Any
 
 import meshio
 import numpy as np
@@ -18,6 +19,8 @@ WIDTH_IN = 9.0
 _VIEW = np.array([[0.97, 0.45, 0.0], [0.03, 0.6, 0.8], [-0.3, 0.8, -0.6]])
 """Rows: rightwards, upwards and into the page, from above the right girder."""
 _PEAK_PER_SIZE = 0.04
+_BAR: dict[str, Any] = {"shrink": 0.8, "panchor": False}
+"""Without `panchor`, a colour bar pulls a short bridge to the right of the figure."""
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -45,10 +48,11 @@ def mode_shapes(table: pd.DataFrame, folder: Path) -> Figure:
     for axes, (mode, rows) in zip(panes, modes, strict=True):
         shape = shells.point_data[f"mode_{mode}"]
         rise = shape[shells.cells[0].data, 2].mean(axis=1)
+        rise /= np.abs(rise).max()
         faces = _shells(axes, shells, size * shape, rise, Normalize(-1, 1), "RdBu_r")
         spans = ("spans " if len(rows) > 1 else "span ") + ", ".join(map(str, rows["span"]))
         axes.set_title(f"Mode {mode}, {rows['frequency_hz'].iloc[0]:.1f} Hz: {spans}")
-    figure.colorbar(faces, ax=panes, label="Vertical movement", shrink=0.7, aspect=30)
+    figure.colorbar(faces, ax=panes, label="Vertical movement", aspect=30, **_BAR)
     return figure
 
 
@@ -57,9 +61,9 @@ def sweep(table: pd.DataFrame, peaks: pd.DataFrame) -> Figure:
     """Draw each demand against the train's travel, in the direction of the critical position."""
     critical = peaks[peaks["critical"]].iloc[0]
     shown = table[table["direction"] == critical["direction"]]
-    demands = (*STRESSES[:3], SIDEWAYS)
-    figure = Figure(figsize=(WIDTH_IN, 5))
-    for axes, demand in zip(figure.subplots(2, 2, sharex=True).flat, demands, strict=True):
+    figure = Figure(figsize=(WIDTH_IN, 6))
+    *panes, key = figure.subplots(3, 2).flat
+    for axes, demand in zip(panes, (*STRESSES, SIDEWAYS), strict=True):
         rows = shown[shown["demand"] == demand]
         for span, own in rows.groupby("span"):
             worst = own.groupby("travel_m")["value"].max()
@@ -67,8 +71,8 @@ def sweep(table: pd.DataFrame, peaks: pd.DataFrame) -> Figure:
         axes.axvline(critical["travel_m"], color="#555555", lw=0.8, label="Critical position")
         axes.set_title(f"{demand.capitalize()} ({rows['unit'].iloc[0]})")
         axes.set_ylim(bottom=0)
-    handles, labels = axes.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper right", ncols=6)
+    key.legend(*axes.get_legend_handles_labels(), loc="center")
+    key.set_axis_off()
     figure.supxlabel(f"Travel of the first axle, {critical['direction']} (m)", fontsize=9)
     return figure
 
@@ -107,7 +111,7 @@ def fields(path: Path) -> Figure:
         values = shells.cell_data[name][0]
         faces = _shells(axes, shells, 0.0, values, Normalize(0, values.max()), colours)
         axes.set_title(title)
-        figure.colorbar(faces, ax=axes, shrink=0.8, aspect=10)
+        figure.colorbar(faces, ax=axes, aspect=10, **_BAR)
     return figure
 
 

@@ -25,6 +25,8 @@ TABLES: dict[Analysis, tuple[str, ...]] = {
     "history": ("history.csv", "history_peaks.csv"),
     "fields": ("fields.csv",),
 }
+PAGES: dict[str, tuple[Analysis, ...]] = {"report": tuple(TABLES)} | {a: (a,) for a in TABLES}
+"""The analyses on each page: all of them, or one alone."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ class Job:
         return f"{self.analysis}-{digest(content)}"
 
     @property
+    def has_vtu(self) -> bool:
+        """Whether it writes a file for ParaView."""
+        return self.analysis in ("modes", "fields")
+
+    @property
     def vtu(self) -> str:
         """The name of its file for ParaView, such as fields-150y-realisation3.vtu."""
         view, names = self.view, [scenario.name for scenario in self.study.scenarios]
@@ -70,13 +77,14 @@ class Job:
         return settings.sweep.model_dump() if self.analysis == "sweep" else None
 
 
-def jobs(study: RatingStudy) -> list[Job]:
-    """Return a study's jobs, each once."""
+def jobs(study: RatingStudy, page: str = "report") -> list[Job]:
+    """Return the jobs that one of a study's pages needs, each once."""
     settings = study.preliminary
     ages = study.ages_years if settings.ages_years is None else settings.ages_years
-    return [
+    every = [
         *(Job(study, "modes", View(age_years=age)) for age in sorted({0.0, *ages})),
         Job(study, "sweep", View()),
         Job(study, "history", View(age_years=settings.history.age_years)),
         *(Job(study, "fields", view) for view in dict.fromkeys((View(), *settings.paraview))),
     ]
+    return [job for job in every if job.analysis in PAGES[page]]

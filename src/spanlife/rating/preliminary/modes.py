@@ -26,6 +26,7 @@ def analyse(job: Job, folder: Path) -> list[pd.DataFrame]:
         "span": np.arange(len(own)) + 1,
         "frequency_hz": hertz[own],
         "mode": own + 1,
+        "perforated": model.thickness.perforated,
         "file": job.vtu,
     }
     by_mode = {

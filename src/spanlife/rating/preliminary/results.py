@@ -11,7 +11,7 @@ from spanlife import __version__
 from spanlife.calculix.solver import find_solver
 from spanlife.files.atomic import replacing, write_text
 from spanlife.files.tables import read_result, write_table
-from spanlife.rating.preliminary.jobs import TABLES, Job, jobs
+from spanlife.rating.preliminary.jobs import PAGES, TABLES, Job, jobs
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.tasks import RESULT, Finished
 
@@ -31,21 +31,24 @@ def run(job: Job, folder: Path) -> None:
     write_text(folder / RESULT, done.model_dump_json())
 
 
-def gather(study: RatingStudy, finished: Path, out: Path) -> list[Path]:
-    """Put the tables and ParaView files of the jobs under `finished` in `out`, and name them."""
-    every, written = jobs(study), []
-    for analysis, names in TABLES.items():
+def files(study: RatingStudy) -> list[str]:
+    """Return the name of every file that `gather` can write."""
+    tables = [name for names in TABLES.values() for name in names]
+    return tables + [job.vtu for job in jobs(study) if job.has_vtu]
+
+
+def gather(study: RatingStudy, page: str, finished: Path, out: Path) -> None:
+    """Put in `out` the tables and ParaView files of a page, from the jobs under `finished`."""
+    every = jobs(study, page)
+    for analysis in PAGES[page]:
         folders = [finished / job.name for job in every if job.analysis == analysis]
-        for name in names:
+        for name in TABLES[analysis]:
             tables = [read_result(folder / name, TEXT_COLUMNS) for folder in folders]
             write_table(_completed(name, pd.concat(tables, ignore_index=True)), out / name)
-            written.append(out / name)
     for job in every:
-        for source in (finished / job.name).glob("[!.]*.vtu"):
-            with replacing(out / source.name) as partial:
-                shutil.copyfile(source, partial)
-            written.append(out / source.name)
-    return written
+        if job.has_vtu:
+            with replacing(out / job.vtu) as partial:
+                shutil.copyfile(finished / job.name / job.vtu, partial)
 
 
 def _completed(name: str, table: pd.DataFrame) -> pd.DataFrame:
