@@ -32,7 +32,7 @@ def test_a_force_crosses_a_beam_as_in_the_closed_form(alpha):
     speed, share = 2 * alpha * HERTZ * SPAN, np.linspace(0, 1, 4001)
     _, (reaction, sag) = beam(15).cross(AXLE, speed, share * SPAN / speed, np.zeros(15))
     assert sag / UNIT_DEFLECTION == pytest.approx(crossing(alpha, share)[1], abs=1e-4)
-    # On rigid supports the modes past the nth add up to 2 alpha / (pi n), so the same 15 are summed.
+    # On rigid supports the modes past the nth add up to 2 alpha / (pi n), so both sum 15.
     assert reaction[5:-5] == pytest.approx(crossing(alpha, share, terms=15)[0][5:-5], abs=1e-3)
 
 

@@ -1,0 +1,31 @@
+"""The optional targets, through `spanlife run`."""
+
+import json
+
+import pandas as pd
+import pytest
+from running import SMOKE, spanlife
+
+from spanlife.orchestration.schedule import ANALYSED
+
+
+def test_one_analysis_runs_alone_and_solves_no_rating(tmp_path):
+    out = tmp_path / "résultats d'essai"
+    changes = ("--set", "name=<b>Mill Lane</b>", "--set", "mesh.panel_divisions=2")
+    ended = spanlife("run", SMOKE, "--out", out, *changes, "--", "preliminary_history")
+    page = out / "preliminary" / "history.html"
+    assert str(page) in ended.stdout
+    assert "&lt;b&gt;Mill Lane" in page.read_text(encoding="utf-8")
+    (only,) = out.glob("*/*/result.json")
+    assert only.parent.name.startswith("history-")
+
+    # The vehicle's impulse on the bearings is its weight times the time that it takes to cross.
+    history = pd.read_csv(out / "preliminary" / "history.csv")
+    added = history["reaction_kn"] - history["reaction_kn"][0]
+    impulse = added.sum() * history["time_s"].diff().mean()
+    assert impulse == pytest.approx(6 * 211.9 * 3.0 / 13.4112, rel=0.005)
+
+    written = {f"preliminary/{path.name}" for path in page.parent.iterdir()}
+    withdrawn_with_the_study = set(json.loads((out / ANALYSED).read_bytes()))
+    assert len(written) == 4
+    assert written < withdrawn_with_the_study
