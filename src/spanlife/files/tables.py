@@ -187,4 +187,5 @@ def read_result(path: Path, text: Iterable[str] = ()) -> pd.DataFrame:
         )
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read ({error}). Run the study again.") from None
-    return frame.fillna({name: "" for name in names if name in frame})
+    blank = {name: "" for name in names if name in frame and frame[name].isna().all()}
+    return frame.assign(**blank).fillna({name: "" for name in names if name in frame})
