@@ -58,7 +58,7 @@ class LinearSolver:
         return states[:-count], Modes(factors[factors > 0], shapes[factors > 0])
 
     def vibrate(self, job: str, model: ShellModel, carried: Array, count: int) -> Modes:
-        """Return the lowest modes, with a `carried` mass at each node that moves only vertically."""
+        """Return the lowest modes, with `carried` masses on the nodes that move only vertically."""
         step = f"*STEP\n*FREQUENCY\n{count},1e-4\n{_PRINT_SHAPE}*END STEP\n"
         output = self.run(job, model.cards() + vertical_masses(model, carried) + step)
         shapes = output.tables("displacements", "SHELLNODES", len(model.nodes))

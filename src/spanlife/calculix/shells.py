@@ -56,6 +56,8 @@ class ShellModel:
     """The elements that never yield."""
     springs: Sequence[tuple[int, int, float]] = ()
     """Node, axis and stiffness."""
+    links: Sequence[tuple[int, int, int, float]] = ()
+    """Springs between two nodes: both nodes, axis and stiffness."""
     fixed: Sequence[tuple[int, int]] = ()
     """Node and axis."""
 
@@ -67,7 +69,7 @@ class ShellModel:
     @property
     def spare_element(self) -> int:
         """The first element number that the deck leaves free."""
-        return len(self.elements) + len(self.springs) + 1
+        return len(self.elements) + len(self.springs) + len(self.links) + 1
 
     @property
     def areas(self) -> Array:
@@ -133,6 +135,10 @@ class ShellModel:
         for n, (node, axis, stiffness) in enumerate(self.springs, len(self.elements) + 1):
             yield f"*ELEMENT,TYPE=SPRING1,ELSET=K{n}\n{n},{node + 1}"
             yield f"*SPRING,ELSET=K{n}\n{axis + 1}\n{number(stiffness)}"
+        start = len(self.elements) + len(self.springs) + 1
+        for n, (first, second, axis, stiffness) in enumerate(self.links, start):
+            yield f"*ELEMENT,TYPE=SPRING2,ELSET=K{n}\n{n},{first + 1},{second + 1}"
+            yield f"*SPRING,ELSET=K{n}\n{axis + 1},{axis + 1}\n{number(stiffness)}"
         if self.fixed:
             yield "*BOUNDARY"
             yield from (f"{node + 1},{axis + 1},{axis + 1}" for node, axis in self.fixed)

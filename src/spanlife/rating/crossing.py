@@ -21,7 +21,7 @@ class Crossing:
 
 
 def first_crossing(loads: Array, values: Array) -> Crossing | None:
-    """Return the first crossing of `values`, of shape (points, measures). Its first row is below 1."""
+    """Return the first crossing of `values`, of shape (points, measures), which start below 1."""
     crossed = values >= 1
     if not crossed.any():
         return None

@@ -23,7 +23,7 @@ class Journal:
     meter: Meter
 
     def recall(self, name: str, inputs: tuple[str | bytes, ...], run: Callable[[], Entry]) -> Entry:
-        """Return the entry that `run` gives, from its file if that was made from the same inputs."""
+        """Return the entry that `run` gives, from its file if the same inputs made that."""
         path = self.folder / f"{name}.checkpoint.npz"
         parts = (part.encode() if isinstance(part, str) else part for part in inputs)
         digest = np.frombuffer(hashlib.sha256(b"\0".join(parts)).digest(), dtype=np.uint8)

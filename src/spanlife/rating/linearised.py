@@ -19,7 +19,7 @@ from spanlife.structure.panels import bow
 MODES = 4
 PROBE_FACTOR = 0.01
 """The share of the load in the buckling solve, which misses what buckles below that load."""
-MOST_RESTRAINT = 2.0
+MOST_RESTRAINT = 2.5
 """No panel is expected to take more than this multiple of its simply supported buckling load."""
 YIELDED_STIFFNESS = 0.5
 """Strain typically grows by the inverse of this once a plate yields. It only aims steps."""
@@ -98,6 +98,7 @@ def linearise(
     placement: Placement | None,
     solver: LinearSolver,
     journal: Journal,
+    name: str = "linear",
 ) -> Linearised:
     """Solve with `fine` panels, and again with more for as long as a coarse one is in doubt."""
     study = rough.study
@@ -106,7 +107,7 @@ def linearise(
     attempt = 1
     while True:
         model = build_model(study, rough.realisation, fine)
-        found = _solve(f"linear{attempt}", model, placement, solver, journal)
+        found = _solve(f"{name}-{attempt}", model, placement, solver, journal)
         if found.doubtful() <= fine:
             return found
         fine, attempt = fine | found.doubtful(), attempt + 1

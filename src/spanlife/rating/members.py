@@ -38,7 +38,7 @@ def reserves(
     *,
     elc: bool,
 ) -> tuple[Reserve, ...]:
-    """Return the static capacity of each kind of member in each span, which is at least the bridge's.
+    """Return the static capacity of each kind of member in each span: at least the bridge's.
 
     Yield is extrapolated from the readings unloaded and at `load`. Buckling is the linear load.
     `elsewhere` holds the outlooks of the train's other positions.

@@ -54,6 +54,10 @@ class BridgeModel:
             tapered=tapered,
             elastic=elastic,
             springs=self._springs(),
+            links=[
+                (*nodes, 1, self.metal.modulus * area / length)
+                for nodes, area, length in self._ties
+            ],
         )
 
     @cached_property
@@ -85,11 +89,15 @@ class BridgeModel:
 
     @cached_property
     def carried(self) -> Array:
-        """The mass of deck on each node. A deck plate's own mass is part of it."""
+        """The mass of deck and ties on each node. The deck's includes that of its plate."""
         carried = deck_mass(self.study.bridge, self.mesh)
         plates = [p.elements for p in self.mesh.plates if p.place.member == "deck plate"]
         own = sum(self.shells.element_masses[elements].sum() for elements in plates)
-        return carried * max(1 - own / carried.sum(), 0.0) if carried.any() else carried
+        if carried.any():
+            carried *= max(1 - own / carried.sum(), 0.0)
+        for nodes, area, length in self._ties:
+            carried[list(nodes)] += self.metal.density * area * length / 2
+        return carried
 
     @property
     def mass(self) -> float:
@@ -114,6 +122,15 @@ class BridgeModel:
             bearing.shares @ displacement[bearing.nodes, 2] for bearing in self.mesh.bearings
         ]
         return -stiffness * self.realisation.bearing_factor * np.array(settled)
+
+    @cached_property
+    def _ties(self) -> list[tuple[tuple[int, int], float, float]]:
+        """The nodes, area and length of each tie."""
+        ys = self.mesh.nodes[:, 1]
+        return [
+            (tie.nodes, tie.breadth * thickness, abs(ys[tie.nodes[1]] - ys[tie.nodes[0]]))
+            for tie, thickness in zip(self.mesh.ties, self.thickness.of_ties, strict=True)
+        ]
 
     def _springs(self) -> list[tuple[int, int, float]]:
         bearings, factor = self.study.bridge.bearings, 1e3 * self.realisation.bearing_factor

@@ -20,6 +20,8 @@ LONG_STEPS_END = 0.9
 NEAR_BUCKLING_STEP = 0.12
 SWAY_STEPS_START = 0.4
 """The same for a top flange, whose measure is a slope and so needs points all the way."""
+STRETCH = 1.04
+"""A step may end this much further on if that spares another."""
 
 
 @dataclass(frozen=True)
@@ -162,7 +164,8 @@ class Push:
         reach = np.maximum(
             starts * linear.modes.values, load + NEAR_BUCKLING_STEP * linear.modes.values
         )
-        return max(min(wanted, reach.min(initial=NEVER)), load * over, 1e-3)
+        safe = reach.min(initial=NEVER)
+        return float(max(wanted if wanted < STRETCH * safe else safe, load * over, 1e-3))
 
     def _extrapolated(self) -> float:
         before, now = (self.stepper.measures.straightened(u) for u in self.utilisations[-2:])

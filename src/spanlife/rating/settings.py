@@ -1,22 +1,22 @@
 """The `loads`, `damage` and `solve` sections of a rating study."""
 
-from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field
 
 from spanlife.files.sections import Count, Number, Section
+from spanlife.traffic.library import VehicleName
 
 
 class Loads(Section):
     """The rating train."""
 
-    vehicle: Annotated[str, Field(min_length=1, max_length=4096)] = "RA1"
+    vehicle: VehicleName = "RA1"
     """The layout of 20 BSU: a library name, or your own vehicle file."""
     sweep_step_m: Annotated[Number, Field(ge=0.05, le=5)] = 0.25
     """The step by which the train moves in the search for ALC's critical position."""
     alc_search: Literal["each_realisation", "as_built"] = "each_realisation"
-    """Whose weakest position ALC takes. `as_built` gives all realisations one, as the paper does."""
+    """Whose weakest position ALC takes. `as_built` gives all realisations one, as published."""
     alc_position_m: Number | None = None
     """Fixes ALC's leading axle this far past the first support, in place of the search."""
     girder_determinant_length_m: Annotated[Number, Field(ge=1, le=300)] | None = None
@@ -25,13 +25,6 @@ class Loads(Section):
     """The same for cross girders."""
     rail_bearer_determinant_length_m: Annotated[Number, Field(ge=1, le=300)] | None = None
     """The same for rail bearers."""
-
-    @field_validator("vehicle")
-    @classmethod
-    def _beside_study(cls, vehicle: str, info: ValidationInfo) -> str:
-        if not Path(vehicle).suffix:
-            return vehicle
-        return str((Path((info.context or {}).get("folder", ".")) / vehicle).resolve())
 
 
 class Damage(Section):

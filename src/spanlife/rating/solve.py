@@ -13,15 +13,15 @@ import numpy as np
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.calculix.solver import Meter
-from spanlife.errors import InputError
 from spanlife.rating import sweep as sweeping
 from spanlife.rating.damage import Measures
 from spanlife.rating.demand import Outlook
 from spanlife.rating.journal import Journal
-from spanlife.rating.linearised import buckles_unloaded, likely_fine, linearise
-from spanlife.rating.loading import REFERENCE_BSU, train_load
+from spanlife.rating.linearised import buckles_unloaded
+from spanlife.rating.loading import REFERENCE_BSU
 from spanlife.rating.members import member_at, reserves
-from spanlife.rating.model import BridgeModel, build_model
+from spanlife.rating.model import build_model
+from spanlife.rating.position import weakest_position
 from spanlife.rating.push import Finding, Push
 from spanlife.rating.realisations import Realisation, as_built
 from spanlife.rating.result import Configuration, Cost, PathPoint, SolveResult
@@ -66,15 +66,14 @@ def solve(
             sweep = sweeping.sweep(study, folder)
         sweep = sweep or sweeping.survey(build_model(study, as_built(study), rough=True), solver)
         rough = build_model(study, realisation, rough=True)
-        candidate, outlook, others = _weakest(rough, sweep, configuration)
-        linear = linearise(rough, likely_fine(rough, outlook), candidate.placement, solver, journal)
+        placement, linear, others = weakest_position(rough, sweep, configuration, solver, journal)
         fallen = buckles_unloaded(linear, solver)
         measures = Measures(linear if fallen is None else replace(linear, modes=fallen))
         stepper = Stepper(measures, journal, place)
         screened = None if fallen else _screen(stepper)
         path = _fallen(stepper) if fallen else (None if audit else screened) or _push(stepper)
     journal.clear()
-    meter, placement = journal.meter, candidate.placement
+    meter = journal.meter
     return SolveResult(
         **_findings(measures, path, others, elc=configuration == "ELC"),
         train_position_m=placement and placement.position_m,
@@ -108,22 +107,6 @@ def _workplace(folder: Path, scratch: Path | None) -> Iterator[Path]:
     for path in folder.iterdir():
         if path.suffix in _BULKY:
             path.unlink()
-
-
-def _weakest(
-    model: BridgeModel, sweep: Sweep, configuration: Configuration
-) -> tuple[sweeping.Candidate, Outlook, list[Outlook]]:
-    """Return the load to push with, its outlook, and the outlooks of the other positions."""
-    candidates = (sweep.elc,) if configuration == "ELC" else sweep.alc
-    if model.study.loads.alc_search == "as_built":
-        candidates = candidates[:1]
-    outlooks = [Outlook.of(model, sweep.permanent, each.demand) for each in candidates]
-    weakest = int(np.argmin([outlook.first_damage for outlook in outlooks]))
-    if not train_load(model.study, model.mesh, candidates[weakest].placement).any():
-        raise InputError(
-            "loads.alc_position_m: the train is off the bridge. Move it, or omit this."
-        )
-    return candidates[weakest], outlooks.pop(weakest), outlooks
 
 
 def _screen(stepper: Stepper) -> _Path | None:

@@ -93,7 +93,7 @@ class Stepper:
         return solved
 
     def _restore(self, sample: Sample, line: Line) -> None:
-        """Bring back a sample's restart file, by solving for it again if it is lost or cut short."""
+        """Bring back a sample's restart file, solving for it again if it is lost or cut short."""
         if not self._driver.can_resume(sample.point):
             _copy(f"{sample.point.job}.rout", self.journal.folder, self.scratch)
         if not self._driver.can_resume(sample.point) and (

@@ -71,6 +71,8 @@ def _oblique(
     corners = mesh.nodes[mesh.elements[:, :4]] @ _VIEW.T
     far_first = np.argsort(-corners[..., 2].mean(axis=1))
     _faces(axes, corners[far_first, :, :2], values[far_first], scale)
+    for tie in mesh.ties:
+        axes.plot(*(mesh.nodes[list(tie.nodes)] @ _VIEW[:2].T).T, color="#00000050", lw=0.5)
     _mark(axes, [(label, tuple(_VIEW[:2] @ point)) for label, point in marks])
     axes.set_axis_off()
 

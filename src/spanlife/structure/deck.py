@@ -1,6 +1,7 @@
 """Meshes the cross girders, rail bearers, T-bars and deck plate."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -54,8 +55,8 @@ class _Span:
             self._rail_bearer(bridge.rail_bearers, "right", self._junctions()[1])
             self._rail_bearer(bridge.rail_bearers, "left", self._junctions()[2])
         if bridge.t_bars:
-            for n, x in enumerate(self._t_bar_stations(), 1):
-                self._t_bar(bridge.t_bars, n, x)
+            for x in self._t_bar_stations():
+                self._t_bar(bridge.t_bars, x)
         if bridge.deck.stiffens:
             for bay in range(last):
                 self._deck_plate(bay)
@@ -124,17 +125,12 @@ class _Span:
                 member.stiffener(soles[edge].place, "bearing stiffener", at, outstands, thickness)
             self.builder.support(soles[edge], edge)
 
-    def _t_bar(self, bar: TBars, number: int, x: float) -> None:
-        """Add a tie that is pinned, by the middle of its table, to each member that it crosses."""
-        place = Place("T-bar", f"span {self.number}, T-bar {number}", self.number)
-        levels = np.array([self.top - bar.depth_mm / 1000, self.top])
-        member = Member(self.builder, place.name, levels, (1.0, 0.0), 1)
-        ys = divide(self._junctions(), self.sizing.splits)
-        plan = np.column_stack([np.full(len(ys), x), ys])
-        pinned = np.arange(2 * len(ys) - 1) % (2 * self.sizing.splits) == 0
-        thickness = bar.thickness_mm / 1000
-        member.web(place, plan, thickness, pinned[:, None] & np.array([False, False, True]))
-        member.flange(place, "top flange", plan, bar.width_mm / 1000, thickness, pinned)
+    def _t_bar(self, bar: TBars, x: float) -> None:
+        """Tie each longitudinal member to the next, at the level of the deck."""
+        breadth = (bar.width_mm + bar.depth_mm) / 1000
+        for ys in pairwise(self._junctions()):
+            ends = np.array([(x, y, self.top) for y in ys])
+            self.builder.tie(ends, breadth, bar.thickness_mm / 1000)
 
     def _deck_plate(self, bay: int) -> None:
         """Add a plate that is tied to the tops of the rail bearers and cross girders."""

@@ -16,7 +16,7 @@ from spanlife.structure.drawing import Side
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-MemberKind = Literal["main girder", "cross girder", "rail bearer", "T-bar", "deck plate"]
+MemberKind = Literal["main girder", "cross girder", "rail bearer", "deck plate"]
 Part = Literal["web", "top flange", "bottom flange", "stiffener", "bearing stiffener", "plate"]
 
 _CORNERS_THEN_SIDES = ((0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1))
@@ -75,8 +75,8 @@ class Plate:
 
     @property
     def is_assessed(self) -> bool:
-        """False for ties and decking, which stay elastic and are not checked."""
-        return self.place.member not in ("T-bar", "deck plate")
+        """False for decking, which stays elastic and is not checked."""
+        return self.place.member != "deck plate"
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,19 @@ class Bearing:
     shares: Array
 
 
+@dataclass(frozen=True)
+class Tie:
+    """An elastic bar across the track, pinned to two nodes.
+
+    As shells, such slender bars twist about their pins and treble the Newton iterations.
+    """
+
+    nodes: tuple[int, int]
+    breadth: float
+    """The area of its section over its thickness."""
+    drawn: float
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """Every mesh of one bridge has the same plates, in the same order."""
@@ -95,6 +108,7 @@ class Mesh:
     elements: Indices
     plates: tuple[Plate, ...]
     bearings: tuple[Bearing, ...] = ()
+    ties: tuple[Tie, ...] = ()
 
     @cached_property
     def panels(self) -> tuple[Plate, ...]:
@@ -117,6 +131,7 @@ class MeshBuilder:
     _elements: list[Indices] = field(default_factory=list)
     _plates: list[Plate] = field(default_factory=list)
     _bearings: list[Bearing] = field(default_factory=list)
+    _ties: list[Tie] = field(default_factory=list)
 
     def add(
         self,
@@ -130,8 +145,7 @@ class MeshBuilder:
         """Add a plate by its elements' corners. `joints` marks the points that others may share."""
         points = _with_midpoints(_with_midpoints(corners).swapaxes(0, 1)).swapaxes(0, 1)
         shared = np.broadcast_to(joints, points.shape[:2])
-        # The odd shift keeps round dimensions away from the edges of the cells.
-        cells = np.floor(points / _SAME_POINT_M + 0.4142).astype(np.int64).tolist()
+        cells = _cells(points).tolist()
         nodes = np.full(points.shape[:2], -1, dtype=np.int64)
         for i, j in np.ndindex(nodes.shape):
             if i % 2 == 0 or j % 2 == 0:
@@ -154,10 +168,15 @@ class MeshBuilder:
         shares = edge_shares(flange.across, 0.0, flange.across[-1])
         self._bearings.append(Bearing(flange.nodes[end], shares / shares.sum()))
 
+    def tie(self, ends: Array, breadth: float, drawn: float) -> None:
+        """Join the joints that lie at two points."""
+        first, second = (self._numbers["", *cell] for cell in _cells(ends).tolist())
+        self._ties.append(Tie((first, second), breadth, drawn))
+
     def mesh(self) -> Mesh:
         """Return what has been added."""
         nodes, elements = np.array(self._nodes), np.array(self._elements)
-        return Mesh(nodes, elements, tuple(self._plates), tuple(self._bearings))
+        return Mesh(nodes, elements, tuple(self._plates), tuple(self._bearings), tuple(self._ties))
 
 
 def divide(breaks: ArrayLike, counts: ArrayLike) -> Array:
@@ -178,6 +197,11 @@ def edge_shares(stations: Array, start: float, end: float) -> Array:
     shares[1::2] += half * (first - third)
     shares[2::2] += half * (third + second) / 2
     return shares
+
+
+def _cells(points: Array) -> Indices:
+    # The odd shift keeps round dimensions away from the edges of the cells.
+    return np.floor(points / _SAME_POINT_M + 0.4142).astype(np.int64)
 
 
 def _with_midpoints(points: Array) -> Array:

@@ -24,6 +24,7 @@ class Thickness:
     """Each element's mean."""
     of_nodes: Array
     """NaN away from the main webs."""
+    of_ties: Array
     perforated: bool
 
     def mean(self, mesh: Mesh, plate: Plate) -> float:
@@ -38,7 +39,7 @@ def is_main_web(plate: Plate) -> bool:
 
 
 def corroded_thickness(bridge: Bridge, mesh: Mesh, loss: Loss) -> Thickness:
-    """Return what is left of each plate. Loss is averaged over what a node or element stands for."""
+    """Return what is left of each plate. A node or element takes the mean loss around it."""
     elements, nodes = np.zeros(len(mesh.elements)), np.full(len(mesh.nodes), np.nan)
     perforated = False
     for plate in mesh.plates:
@@ -60,7 +61,15 @@ def corroded_thickness(bridge: Bridge, mesh: Mesh, loss: Loss) -> Thickness:
             elements[plate.elements] = np.average(left, weights=mesh.areas[plate.elements])
     for plate in filter(is_main_web, mesh.plates):
         elements[plate.elements] = nodes[mesh.elements[plate.elements]] @ NODE_SHARES
-    return Thickness(elements, nodes, perforated)
+    return Thickness(elements, nodes, _ties(bridge, mesh, loss), perforated)
+
+
+def _ties(bridge: Bridge, mesh: Mesh, loss: Loss) -> Array:
+    if not mesh.ties:
+        return np.zeros(0)
+    middles = np.array([mesh.nodes[list(tie.nodes)].mean(axis=0) for tie in mesh.ties])
+    left = np.array([tie.drawn for tie in mesh.ties]) - _deck_loss(bridge, loss, middles)
+    return np.maximum(left, FLOOR_M)
 
 
 def _node_windows(plate: Plate) -> tuple[Array, Array]:
@@ -83,21 +92,25 @@ def _spread(centres: Array, along: Array, across: Array) -> Array:
     return np.asarray(centres[:, :, None] + u * along[:, :, None] + v * across[:, :, None])
 
 
+def _deck_loss(bridge: Bridge, loss: Loss, points: Array) -> Array:
+    size = (bridge.length, bridge.girder_spacing_m)
+    along, across = points[..., 0] / size[0], points[..., 1] / size[1] + 0.5
+    return loss("deck", np.clip(along, 0, 1), np.clip(across, 0, 1), size)
+
+
 def _loss_at(bridge: Bridge, plate: Plate, loss: Loss, points: Array) -> Array:
-    x, y, z = np.moveaxis(points, -1, 0)
     side, girders = plate.place.side, bridge.main_girders
     if plate.place.member != "main girder" or side is None:
-        zone, breadth = "deck", bridge.girder_spacing_m
-        start, end, across = 0.0, bridge.length, y / breadth + 0.5
+        return _deck_loss(bridge, loss, points)
+    x, y, z = np.moveaxis(points, -1, 0)
+    offset = bridge.girder_offset(side)
+    start, *_, end = bridge.supports(offset)
+    if plate.part in ("top flange", "bottom flange"):
+        flange = girders.top_flange if plate.part == "top flange" else girders.bottom_flange
+        zone, breadth = f"{side}_{plate.part.replace(' ', '_')}", flange.width_mm / 1000
+        across = (y - offset) / breadth + 0.5
     else:
-        offset = bridge.girder_offset(side)
-        start, *_, end = bridge.supports(offset)
-        if plate.part in ("top flange", "bottom flange"):
-            flange = girders.top_flange if plate.part == "top flange" else girders.bottom_flange
-            zone, breadth = f"{side}_{plate.part.replace(' ', '_')}", flange.width_mm / 1000
-            across = (y - offset) / breadth + 0.5
-        else:
-            zone, breadth = f"{side}_web", girders.depth_mm / 1000
-            across = z / breadth
+        zone, breadth = f"{side}_web", girders.depth_mm / 1000
+        across = z / breadth
     along = np.clip((x - start) / (end - start), 0, 1)
     return loss(zone, along, np.clip(across, 0, 1), (end - start, breadth))
