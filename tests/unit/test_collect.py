@@ -82,6 +82,16 @@ def test_without_frequencies_nothing_is_rated(planned, tmp_path):
     assert collected(planned, tmp_path).message.str.startswith("the frequencies failed").all()
 
 
+def test_a_failed_sweep_is_blamed_for_alc_alone(planned, tmp_path):
+    plan = planned.parts[0].plan
+    undo(tmp_path / plan.sweep, failure="no answer.")
+    for case in plan.cases:
+        undo(tmp_path / case.solve)
+    table = collected(planned, tmp_path)
+    blamed = table[table.message.str.startswith("the sweep failed: no answer.")]
+    assert blamed.configuration.tolist() == ["ALC", "ALC"]
+
+
 def test_a_study_with_no_result_at_all_is_still_stored(planned, tmp_path):
     for task in planned.tasks:
         undo(tmp_path / task.folder)

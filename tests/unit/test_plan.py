@@ -103,6 +103,7 @@ def test_only_a_study_with_alc_has_a_sweep(base):
     assert plan(study("configurations=[ELC]"))[0].sweep is None
     cases, tasks = plan(study())
     assert {task.sweep for task in tasks if task.stage == "solves"} == {cases.sweep} != {None}
+    assert {task.name[:3] for task in tasks if task.waits_for} == {"alc"}
 
 
 def test_a_folder_remembers_its_hypercubes_once_it_has_a_solve(base, tmp_path):

@@ -95,7 +95,7 @@ class Run:
 
     def sweep(self, folder: str) -> list[str]:
         """Return the sweep's result, if the task needs it."""
-        return [f"{sweep}/{RESULT}"] if (sweep := self.task(folder).sweep) else []
+        return [f"{sweep}/{RESULT}"] if (sweep := self.task(folder).waits_for) else []
 
     def memory_mb(self, folder: str, attempt: int) -> int:
         """Return the memory to ask for. It grows by half with each try."""

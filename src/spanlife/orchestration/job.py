@@ -84,10 +84,8 @@ def _solve(study: RatingStudy, bridge: Realisation, task: Task, folder: Path) ->
     from spanlife.rating.solve import solve
     from spanlife.rating.sweep import Sweep
 
-    sweep = None
-    if task.sweep:
-        found = (folder.parents[1] / task.sweep / RESULT).read_bytes()
-        sweep = Sweep.model_validate(Finished.model_validate_json(found).value)
+    swept = finished(folder.parents[1] / task.sweep) if task.sweep else None
+    sweep = Sweep.model_validate(swept.value) if swept else None
     configuration, audit = task.inputs["configuration"], task.inputs["audit"]
     decks, scratch = folder / DECKS, _scratch()
     return solve(study, bridge, configuration, decks, sweep=sweep, scratch=scratch, audit=audit)

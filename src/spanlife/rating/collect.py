@@ -63,8 +63,9 @@ def _read(folders: Iterable[str], root: Path) -> _Found:
 def _case(case: Case, plan: Plan, found: _Found, root: Path) -> dict[str, Any]:
     """Return the case's keys, with the reason and log of the first task of it that failed."""
     cells = case.model_dump(exclude={"frequencies"})
+    waiting = case.configuration == "ALC" and case.solve not in found.solves
     needs = {
-        "the sweep failed: ": None if case.solve in found.solves else plan.sweep,
+        "the sweep failed: ": plan.sweep if waiting else None,
         "": case.solve,
         "the frequencies failed: ": case.frequencies,
     }

@@ -32,7 +32,7 @@ class Task(Section):
     memory_mb: float
     """Estimates, from which the job's resources follow."""
     sweep: str | None = None
-    """The folder of the sweep that must finish first."""
+    """The folder of the sweep. ALC waits for it, and ELC uses it if it is ready."""
     inputs: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies it
     """All that the job is given."""
 
@@ -40,6 +40,12 @@ class Task(Section):
     def folder(self) -> str:
         """Where it runs, from the output folder."""
         return f"{self.stage}/{self.name}"
+
+    @property
+    def waits_for(self) -> str | None:
+        """The folder of a task that must finish first."""
+        # Were ELC to wait too, adding ALC to a study would have Snakemake solve ELC again.
+        return self.sweep if self.inputs.get("configuration") == "ALC" else None
 
 
 class Case(Section):
