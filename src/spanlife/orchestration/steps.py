@@ -77,9 +77,9 @@ def analyse(folder: Path) -> None:
 
 
 def _lives(path: Path) -> list[str]:
-    import pandas as pd
+    from spanlife.files.tables import read_result
 
-    lives = pd.read_csv(path).dropna(axis="columns", how="all")
+    lives = read_result(path, text=("component", "method")).dropna(axis="columns", how="all")
     return lives.to_string(index=False, na_rep="-", float_format="{:.4g}".format).splitlines()
 
 
