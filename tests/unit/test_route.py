@@ -8,10 +8,12 @@ from corroding import STUDY
 from spanlife.errors import InputError
 from spanlife.kinds import load_study
 from spanlife.rating.fitting import fit_folder
+from spanlife.rating.route_answer import RatedRoute
 from spanlife.rating.route_ratings import rate_route, required_ra, train_bsu
 from spanlife.report import route as route_report
 from spanlife.traffic.library import load_vehicle
 
+LIMITS = ("", "_low", "_high")
 ROUTE = """\
 kind: route
 today: 2030
@@ -57,6 +59,34 @@ def test_the_weakest_bridge_governs_in_each_calendar_year(tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "=Old &lt;b&gt;" in page
     assert "=Old <b>" not in page
+
+
+def test_the_answer_follows_each_bridge_between_the_rated_years(tmp_path):
+    """Steep falls from 13 to 7, and so below RA10 in 2045. Flat is lower at first, but holds."""
+    lines = {"Flat": (10.5, 10.5), "Steep": (13, 7)}
+    bridges = pd.DataFrame(
+        [
+            (name, year, 60, ra, ra - 9, ra + 9)
+            for name, line in lines.items()
+            for year, ra in zip((2030, 2060), line, strict=True)
+        ],
+        columns=["bridge", "year", "speed_mph", *(f"ra_continuous{e}" for e in LIMITS)],
+    )
+    bridges.to_csv(tmp_path / "bridges.csv")
+    bridges.groupby("year").min().to_csv(tmp_path / "route.csv")
+    (tmp_path / "route.json").write_text('{"format_version": 1, "today": 2030, "trains": {}}')
+    assert RatedRoute(tmp_path).lines()[1] == (
+        "It loses RA10 at Steep in 2045 (the sample is too small to bound that date)."
+    )
+
+
+def test_a_train_that_fails_at_the_lower_limit_is_called_borderline(tmp_path):
+    rated(tmp_path)
+    trains = pd.read_csv(tmp_path / "trains.csv").assign(may_pass="yes")
+    trains.assign(passes_at_lower_limit=trains["year"] < 2090).to_csv(tmp_path / "trains.csv")
+    assert RatedRoute(tmp_path).lines()[-1] == (
+        "class-66 may pass at 60 mph from 2030 to 2060; may pass at 60 mph (borderline) in 2090."
+    )
 
 
 def test_a_bridge_with_no_rating_leaves_the_route_with_none(tmp_path):

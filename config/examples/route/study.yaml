@@ -2,7 +2,7 @@
 # rate anything. config/README.md explains every key.
 kind: route
 name: Quarry branch
-years: [2020, 2040, 2060]      # Each bridge is solved at its own age in these years.
+years: [2025, 2055]            # Each bridge is solved at its own age in these years.
 speeds_mph: [10, 20, 40, 60]
 realisations: 3                # For every bridge. Use 30 or more for a real assessment.
 

@@ -107,9 +107,7 @@ class Answer:
             doubt = f" The interval allows a loss {self._on(loss.earliest)}."
             text = f"{plan}, it keeps RA{self.ra} to the end of the study, {last}."
             return [text + doubt if loss.earliest < math.inf else text]
-        text = (
-            f"{plan}, it loses RA{self.ra} {self._on(loss.age)} (interval: {words.interval(loss)})."
-        )
+        text = f"{plan}, it loses RA{self.ra} {self._on(loss.age)} {words.doubt(loss)}."
         if limit := self.speed_limit(self.ra):
             text += f" A limit of {limit[0]:g} mph would keep it {words.until(limit[1].age)}."
         elif self.speed > self.outlook.speeds[0]:

@@ -53,6 +53,12 @@ class Calendar:
             return f"{last} at the latest" if math.isfinite(loss.latest) else "any time"
         return f"{first} or later" if loss.latest == math.inf else f"{first} to {last}"
 
+    def doubt(self, loss: Loss) -> str:
+        """Return the interval as an aside in a sentence."""
+        if (loss.earliest, loss.latest) == (-math.inf, math.inf):
+            return "(the sample is too small to bound that date)"
+        return f"(interval: {self.interval(loss)})"
+
     def until(self, age: float) -> str:
         """Return "until 2041", for an RA that is lost at `age`."""
         if math.isnan(age):

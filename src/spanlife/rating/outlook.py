@@ -106,12 +106,13 @@ class Outlook:
         return np.array((1 - share) * self.ra[later - 1] + share * self.ra[later])
 
 
-def lowest(outlooks: Sequence[Outlook]) -> Outlook:
-    """Return the lowest of several outlooks, over the ages that all of them cover.
+def lowest(outlooks: Sequence[Outlook], ages: Array | None = None) -> Outlook:
+    """Return the lowest of several outlooks, at those `ages`, or of their own, that all cover.
 
     It is unknown wherever one of them is unknown, and everywhere if they do not overlap.
     """
-    ages = np.unique(np.concatenate([each.ages for each in outlooks]))
+    if ages is None:
+        ages = np.unique(np.concatenate([each.ages for each in outlooks]))
     shared = np.all([(each.ages[0] <= ages) & (ages <= each.ages[-1]) for each in outlooks], axis=0)
     ages = ages[shared] if shared.any() else ages
     ra = np.min([[each._between(age) for age in ages] for each in outlooks], axis=0)

@@ -8,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from spanlife.errors import InputError
@@ -19,7 +20,7 @@ from spanlife.rating.decisions import Calendar
 from spanlife.rating.fit_record import FitRecord
 from spanlife.rating.fitting import Fitted
 from spanlife.rating.forecast import outlook_of
-from spanlife.rating.outlook import Outlook
+from spanlife.rating.outlook import Outlook, lowest
 
 RECORD = "route.json"
 FORMAT_VERSION = 1
@@ -62,6 +63,12 @@ class RatedRoute:
         table = read_result(self.folder / "bridges.csv", ["bridge"])
         groups = table.assign(age_years=table["year"]).groupby("bridge", sort=False)
         return {str(name): outlook_of(rows) for name, rows in groups}
+
+    @cached_property
+    def _yearly(self) -> Outlook:
+        """The lowest bridge in every year, since `outlook` joins one bridge to another."""
+        years = np.arange(self.outlook.ages[0], self.outlook.ages[-1] + 1)
+        return lowest(list(self.bridges.values()), years)
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -115,7 +122,7 @@ class RatedRoute:
         return found
 
     def _rating(self) -> list[str]:
-        today, rating = self.record["today"], self.outlook.at(self.year, self.speed)
+        today, rating = self.record["today"], self._yearly.at(self.year, self.speed)
         now = (
             f"Today ({today})"
             if today == self.year
@@ -132,11 +139,11 @@ class RatedRoute:
         ]
         if ra is None or self.year == self.outlook.ages[-1]:
             return lines
-        loss = self.outlook.since(self.year).loss(ra, self.speed)
+        loss = self._yearly.since(self.year).loss(ra, self.speed)
         if loss.status == "lost":
-            first = self.governing(self.outlook.ages[self.outlook.ages > loss.age][0])
-            when = f"{self.calendar.when(loss.age)} (interval: {self.calendar.interval(loss)})"
-            return [*lines, f"It loses RA{ra} in {when}, at {first}."]
+            first = self.governing(self._yearly.ages[self._yearly.ages > loss.age][0])
+            when, doubt = self.calendar.when(loss.age), self.calendar.doubt(loss)
+            return [*lines, f"It loses RA{ra} at {first} in {when} {doubt}."]
         if loss.status == "not_lost":
             return [*lines, f"It keeps RA{ra} to {self.outlook.ages[-1]:g}, the last year rated."]
         return [*lines, f"Withheld ratings hide when it loses RA{ra}."]
@@ -153,7 +160,8 @@ class RatedRoute:
     def _verdict(self, limit: float | None, row: dict[Any, Any]) -> str:
         bridge = row["governing_bridge"]
         if row["may_pass"] == "yes":
-            return f"may pass {at_speed(self.speed)}"
+            doubt = "" if row["passes_at_lower_limit"] else " (borderline)"
+            return f"may pass {at_speed(self.speed)}{doubt}"
         if limit is not None:
             return f"is limited to {limit:g} mph by {bridge}"
         return f"{'may not cross' if row['may_pass'] == 'no' else 'cannot be cleared for'} {bridge}"

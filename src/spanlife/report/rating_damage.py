@@ -96,7 +96,8 @@ def _summary(fitted: Fitted, solves: pd.DataFrame, places: pd.DataFrame) -> str:
         return f"None of the {len(solves)} solves ended in damage."
     text = f"Damage ended {damaged.sum()} of {len(solves)} solves."
     if (top := places.iloc[0])["location"]:
-        text += f" The commonest is {top['mode']} ({top['location']})."
+        which = "commonest" if top["cases"] > 1 else "weakest"
+        text += f" The {which} is {top['mode']} ({top['location']})."
     record = fitted.record
     dynamic = Dynamic(solves, (record.line_speed,), weakest=record.fit.weakest_at_speed)
     if others := Counter(filter(None, dynamic.of(solves[damaged]).overtaken_by)):
