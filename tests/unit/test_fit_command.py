@@ -67,6 +67,14 @@ def test_five_columns_give_every_result_at_0_mph(tmp_path):
     assert "RA by age and speed" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(("later", "warned"), [(120, False), (150, True)])
+def test_a_loss_between_distant_ages_is_flagged(tmp_path, later, warned):
+    _, summary = fitted(tmp_path, HEADER + rows(100, "survived", [37.5] * 30) + rows(later))
+    assert (
+        f"RA10 is lost lies on a straight line between ages 100 and {later}" in summary
+    ) == warned
+
+
 def test_a_lower_bound_counts_as_damage(tmp_path):
     ratings, summary = fitted(tmp_path, HEADER + rows(1) + rows(2, "lower_bound"))
     assert ratings["ra_continuous"][0] == ratings["ra_continuous"][1]

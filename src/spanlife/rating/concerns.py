@@ -107,14 +107,26 @@ def _borderline(forecast: Forecast) -> Iterator[str]:
 
 def _long_gap(forecast: Forecast) -> Iterator[str]:
     answer = Answer(forecast)
-    ages = answer.outlook.ages
-    before, after = ages[ages <= answer.age][-1], ages[ages >= answer.age][0]
+    before, after = _studied_around(answer, answer.age)
     names = {ra_name(answer.outlook.at(age, answer.speed).value) for age in (before, after)}
     if after - before > LONG_GAP_YEARS and len(names) > 1:
         yield (
             f"Today's rating lies on a straight line between ages {before:g} and {after:g}. "
             f"Study age {answer.age:g} itself to be sure of it."
         )
+    elif answer.ra is not None:
+        loss = answer.loss(answer.ra, answer.speed)
+        before, after = _studied_around(answer, loss.age) if loss.status == "lost" else (0, 0)
+        if after - before > LONG_GAP_YEARS:
+            yield (
+                f"The date on which RA{answer.ra} is lost lies on a straight line between ages "
+                f"{before:g} and {after:g}, and may be years out. Study ages between them."
+            )
+
+
+def _studied_around(answer: Answer, age: float) -> tuple[float, float]:
+    ages = answer.outlook.ages
+    return float(ages[ages <= age][-1]), float(ages[ages >= age][0])
 
 
 def _unseen_work(forecast: Forecast) -> Iterator[str]:
@@ -151,6 +163,6 @@ def _solves(capacities: pd.DataFrame) -> Iterator[str]:
 def _equations(bde: pd.DataFrame) -> Iterator[str]:
     if len(higher := bde[bde["status"] == "rates_higher"]):
         yield (
-            f"At {_ages(higher)} a BDE rates higher than the fragilities at some speeds. "
-            "Use the table of ratings."
+            f"At {_ages(higher)} a BDE in bde.csv rates higher than the fragilities at some "
+            "speeds. Use the table of ratings."
         )

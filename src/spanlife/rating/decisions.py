@@ -50,7 +50,7 @@ class Calendar:
         if first == last:
             return first
         if loss.earliest == -math.inf:
-            return f"{last} at the latest" if math.isfinite(loss.latest) else "any time"
+            return f"any time to {last}" if math.isfinite(loss.latest) else "any time"
         return f"{first} or later" if loss.latest == math.inf else f"{first} to {last}"
 
     def doubt(self, loss: Loss) -> str:

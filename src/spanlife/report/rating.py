@@ -61,7 +61,8 @@ def unconfirmed(study: RatingStudy) -> list[str]:
     except InputError:
         found.append(f"The load model {study.loads.vehicle} can no longer be read or checked.")
     if assumed := [zone for zone in ZONES if zone not in study.corrosion.calibrations]:
-        where = "" if len(assumed) == len(ZONES) else f" of {listed(assumed)}"
+        names = listed(zone.replace("_", " ") for zone in assumed)
+        where = "" if len(assumed) == len(ZONES) else f" of the {names}"
         found.append(f"The corrosion law{where} has not been calibrated to thickness readings.")
     if study.bridge.assumed:
         found.append(f"Assumed, and not read from drawings: {'; '.join(study.bridge.assumed)}.")
