@@ -9,7 +9,7 @@ from running import SMOKE, spanlife
 from spanlife.orchestration.schedule import ANALYSED
 
 
-def test_one_analysis_runs_alone_and_solves_no_rating(tmp_path):
+def test_one_analysis_runs_alone_and_again_when_the_study_changes(tmp_path):
     out = tmp_path / "résultats d'essai"
     changes = ("--set", "name=<b>Mill Lane</b>", "--set", "mesh.panel_divisions=2")
     ended = spanlife("run", SMOKE, "--out", out, *changes, "--", "preliminary_history")
@@ -29,3 +29,8 @@ def test_one_analysis_runs_alone_and_solves_no_rating(tmp_path):
     withdrawn_with_the_study = set(json.loads((out / ANALYSED).read_bytes()))
     assert len(written) == 4
     assert written < withdrawn_with_the_study
+
+    faster = (*changes, "--set", "preliminary.history.speed_mph=60")
+    ended = spanlife("run", SMOKE, "--out", out, *faster, "--", "preliminary_history", "--dry-run")
+    assert "rule preliminary_job" in ended.stdout + ended.stderr
+    assert "rule preliminary_page" in ended.stdout + ended.stderr

@@ -8,7 +8,7 @@ if KIND in ("rating", "route", None):
     rule preliminary:
         """Find the modes, sweep the train, follow one crossing and write files for ParaView."""
         input:
-            preliminary.pages(RUN, "report"),
+            preliminary.targets(RUN, "report"),
         localrule: True
 
     for analysis in TABLES:
@@ -17,7 +17,7 @@ if KIND in ("rating", "route", None):
             name:
                 f"preliminary_{analysis}"
             input:
-                preliminary.pages(RUN, analysis),
+                preliminary.targets(RUN, analysis),
             localrule: True
 
     rule preliminary_job:

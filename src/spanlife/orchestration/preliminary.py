@@ -21,9 +21,15 @@ MEMORY_IN_SOLVES = 2
 TIME_IN_SOLVES = 4
 
 
-def pages(run: Run, page: str) -> list[str]:
-    """Return that page of each bridge."""
-    return [f"{part.at}{FOLDER}/{page}.html" for part in _bridges(run.schedule)]
+def targets(run: Run, page: str) -> list[str]:
+    """Return that page of each bridge, and all that it is made from.
+
+    Asked for the page alone, Snakemake would keep one that an earlier study had left.
+    """
+    found = []
+    for part in _bridges(run.schedule):
+        found += [part.stamp, *needs(run, part.at, page), f"{part.at}{FOLDER}/{page}.html"]
+    return found
 
 
 def needs(run: Run, at: str, page: str) -> list[str]:

@@ -86,14 +86,18 @@ def _sweep(study: RatingStudy, folder: Path, swept: pd.DataFrame, peaks: pd.Data
 
 
 def _history(study: RatingStudy, folder: Path, path: pd.DataFrame, peaks: pd.DataFrame) -> _Section:
-    caption = "The crossing at speed, and the same crossing without inertia."
+    caption = "The crossing, and how it differs from one without inertia."
     values = {
         "reaction": peaks.iloc[0],
         "deepest": peaks.iloc[1:].sort_values("dynamic_peak").iloc[-1],
         "picture": _saved(folder / "history.png", figures.history(path, peaks), caption),
         "table": _crossing(peaks),
     }
-    return values, _unconfirmed(study.preliminary.history.vehicle)
+    smooth = (
+        "The amplification is for one speed and smooth track. It can be far below the dynamic "
+        "increment that a rating uses, and is no reason to reduce that."
+    )
+    return values, [smooth, *_unconfirmed(study.preliminary.history.vehicle)]
 
 
 def _fields(study: RatingStudy, folder: Path, files: pd.DataFrame) -> _Section:

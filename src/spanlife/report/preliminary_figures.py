@@ -79,21 +79,23 @@ def sweep(table: pd.DataFrame, peaks: pd.DataFrame) -> Figure:
 
 @style()
 def history(table: pd.DataFrame, peaks: pd.DataFrame) -> Figure:
-    """Draw the reaction and the deflections, over those of a static crossing."""
-    figure = Figure(figsize=(WIDTH_IN, 5))
-    upper, lower = figure.subplots(2, sharex=True)
-    time, weight = table["time_s"], peaks["permanent"].iloc[0]
-    slow = {"color": "black", "lw": 0.6}
-    upper.plot(time, table["reaction_kn"] - weight, color=COLOURS[-1], alpha=0.6, lw=1.4)
-    upper.plot(time, table["static_reaction_kn"] - weight, **slow)
+    """Draw the reaction and the deflections, and beside them what motion adds to each."""
+    figure = Figure(figsize=(WIDTH_IN, 4.6))
+    (force, added_force), (sag, added_sag) = figure.subplots(2, 2, sharex=True)
+    time, reaction = table["time_s"], table["reaction_kn"]
+    force.plot(time, reaction - peaks["permanent"].iloc[0], color=COLOURS[-1], lw=1.2)
+    added_force.plot(time, reaction - table["static_reaction_kn"], color=COLOURS[-1], lw=0.7)
     for span, name in enumerate(peaks["response"].iloc[1:], 1):
-        lower.plot(time, table[name], color=_line(span)["color"], label=f"Span {span}", lw=1.4)
-        (static,) = lower.plot(time, table[f"static_{name}"], **slow)
-    static.set_label("Static crossing")
-    upper.set_title("Total reaction, less the bridge's weight (kN)")
-    lower.set_title("Midspan deflection, with the permanent part (mm)")
-    lower.set_xlabel("Time since the first axle reached the first support (s)")
-    lower.invert_yaxis()
+        sag.plot(time, table[name], label=f"Span {span}", lw=1.2, **_line(span))
+        added = table[name] - table[f"static_{name}"]
+        added_sag.plot(time, added, color=_line(span)["color"], lw=0.7)
+    force.set_title("Total reaction, less the bridge's weight (kN)")
+    sag.set_title("Midspan deflection, with the permanent part (mm)")
+    added_force.set_title("The part due to motion (kN)")
+    added_sag.set_title("The part due to motion (mm)")
+    sag.invert_yaxis()
+    added_sag.invert_yaxis()
+    figure.supxlabel("Time since the first axle reached the first support (s)", fontsize=9)
     figure.legend(loc="outside upper right", ncols=6)
     return figure
 
