@@ -16,6 +16,7 @@ import psutil
 
 from spanlife.calculix.solver import find_solver
 from spanlife.orchestration.shipped import examples
+from spanlife.rating.tasks import finished
 
 SMOKE = examples()["smoke"]
 SPANLIFE = (sys.executable, "-m", "spanlife")
@@ -32,7 +33,7 @@ for fault in "$home/faults/$task.$job" "$home/faults/$task.any" "$home/faults/an
 done
 exec {ccx} "$@"
 """
-HOLD = 'rm "$fault"; echo "$$ ${SLURM_JOB_ID:-0}" >"$home/held"; exec sleep 900'
+HOLD = 'echo "$$ ${SLURM_JOB_ID:-0}" >"$home/held"; exec sleep 900'
 
 
 def spanlife(*arguments, status=0, **options):
@@ -53,10 +54,17 @@ def assert_same_capacities(out, undisturbed):
     pd.testing.assert_frame_equal(capacities(out), capacities(undisturbed))
 
 
-def longest_first(undisturbed):
-    """Return the names of a run's solves, those with most arc steps first."""
-    solves = sorted((undisturbed / "solves").iterdir())
-    return [s.name for s in sorted(solves, key=lambda s: -len(list(s.glob("decks/step*.inp"))))]
+def cheapest_first(undisturbed, steps=0):
+    """Return the names of a run's solves that take at least so many arc steps."""
+
+    def cost(solve):
+        spent = finished(solve).value["cost"]
+        return spent["elements"] * (spent["solver_runs"] + spent["iterations"]), solve.name
+
+    solves = sorted((undisturbed / "solves").iterdir(), key=cost)
+    names = [solve.name for solve in solves if len(list(solve.glob("decks/step*.inp"))) >= steps]
+    assert names, f"these tests need a solve of {steps} arc steps in the smoke study"
+    return names
 
 
 def wait_for(condition):
@@ -106,6 +114,10 @@ class Rig:
         """Return each run of the solver so far, as (task, job)."""
         calls = [tuple(line.split()) for line in (self.home / "calls").read_text().splitlines()]
         return [call for call in calls if call[-1] != "probe"]
+
+    def steps(self, task):
+        """Return the arc steps that the solver has been given for a task."""
+        return [job for name, job in self.calls() if name == task and job.startswith("step")]
 
     def run(self, *arguments, status=0, study=SMOKE):
         variables = os.environ | self.variables

@@ -3,13 +3,13 @@
 import signal
 
 import pandas as pd
-from running import HOLD, alive, assert_same_capacities, longest_first, spanlife
+from running import HOLD, alive, assert_same_capacities, cheapest_first, spanlife
 
 CUT = 'real; f=$job.{suffix}; head -c $(($(wc -c <"$f") / 2)) "$f" >cut; mv cut "$f"'
 FAULTS = [
-    ("step002", CUT.format(suffix="rout"), "cut short"),
     ("step002", "kill -KILL $$", "signal 9"),
-    ("step001", "exec sleep 900", "hung"),
+    ("step001", CUT.format(suffix="rout"), "cut short"),
+    ("any", "exec sleep 900", "hung"),
     ("any", CUT.format(suffix="dat"), ".dat"),
     # The job itself is killed, as it is when a node runs out of memory.
     ("any", "kill -KILL $PPID", "ended without a word"),
@@ -17,8 +17,9 @@ FAULTS = [
 
 
 def test_solves_that_fail_are_named_and_stop_no_other(rig, undisturbed):
-    solves = longest_first(undisturbed)
-    assert len(solves) > len(FAULTS)
+    solves = []
+    for steps in (2, 1, *[0] * (len(FAULTS) - 1)):  # The last is left in peace.
+        solves.append(next(s for s in cheapest_first(undisturbed, steps) if s not in solves))
     rig.start_from(undisturbed, without=solves)
     for solve, (job, script, _) in zip(solves, FAULTS, strict=False):
         rig.inject(solve, job, script)
@@ -26,7 +27,7 @@ def test_solves_that_fail_are_named_and_stop_no_other(rig, undisturbed):
     assert f"{len(FAULTS)} job(s) failed" in rig.run(*command, status=1).stderr
 
     status = rig.status()
-    assert (status["failed"], status["done"]) == (len(FAULTS), len(solves) - len(FAULTS))
+    assert (status["failed"], status["done"]) == (len(FAULTS), status["total"] - len(FAULTS))
     table = pd.read_csv(rig.out / "capacities.csv", index_col="solve")
     told = spanlife("status", rig.out).stdout
     report = (rig.out / "report.html").read_text("utf-8")
@@ -43,11 +44,11 @@ def test_solves_that_fail_are_named_and_stop_no_other(rig, undisturbed):
     rig.run(*command)
     assert_same_capacities(rig.out, undisturbed)
     assert rig.status()["state"] == "finished"
-    assert rig.calls().count((solves[1], "step001")) == 1
+    assert rig.steps(solves[0])[:3] == ["step001", "step002", "step002"]
 
 
-def test_ctrl_c_then_a_killed_controller(rig, undisturbed):
-    solve, *_, damaged = longest_first(undisturbed)
+def test_ctrl_c_a_killed_controller_and_a_write_that_fails(rig, undisturbed):
+    solve, damaged = cheapest_first(undisturbed, steps=2)[0], cheapest_first(undisturbed)[0]
     rig.start_from(undisturbed, without=[solve])
     (rig.out / "solves" / damaged / "result.json").write_text('{"format_version": 1, "val')
 
@@ -66,22 +67,14 @@ def test_ctrl_c_then_a_killed_controller(rig, undisturbed):
     status = rig.status()
     assert (status["state"], status["running"], status["failed"]) == ("stopped", 0, 0)
 
-    rig.inject(solve, "step003", HOLD)
     with rig.running() as run:
         orphan, _ = rig.held(run)
         run.kill()
     assert alive(orphan)
+
+    # The solver's writes fail once, as on a full disk, and the run itself tries again.
+    rig.inject(solve, "step002", 'rm "$fault"; trap "" XFSZ; ulimit -f 100; real')
     rig.run()
     assert not alive(orphan)
     assert_same_capacities(rig.out, undisturbed)
-    steps = [job for task, job in rig.calls() if task == solve and job.startswith("step")]
-    assert steps[:5] == ["step001", "step002", "step002", "step003", "step003"]
-
-
-def test_a_write_that_fails_as_on_a_full_disk_is_tried_again(rig, undisturbed):
-    solve = longest_first(undisturbed)[2]
-    rig.start_from(undisturbed, without=[solve])
-    rig.inject(solve, "step001", 'rm "$fault"; trap "" XFSZ; ulimit -f 100; real')
-    rig.run()
-    assert rig.calls().count((solve, "step001")) == 2
-    assert_same_capacities(rig.out, undisturbed)
+    assert rig.steps(solve)[:5] == ["step001", *["step002"] * 4]

@@ -8,7 +8,7 @@ import sys
 
 import pandas as pd
 import pytest
-from running import SMOKE, assert_same_capacities, capacities, longest_first, spanlife
+from running import SMOKE, assert_same_capacities, capacities, cheapest_first, spanlife
 
 from spanlife import __version__
 from spanlife.calculix.solver import find_solver
@@ -80,7 +80,7 @@ def test_a_larger_study_solves_only_what_is_new(rig, undisturbed):
 
 
 def test_plain_snakemake_runs_the_same_workflow_and_its_own_report(rig, undisturbed):
-    rig.start_from(undisturbed, without=longest_first(undisturbed)[-1:])
+    rig.start_from(undisturbed, without=cheapest_first(undisturbed)[:1])
     command = [sys.executable, "-m", "snakemake", "--cores", "2", "--configfile", SMOKE]
     command += ["--config", f"out={rig.out}"]
     subprocess.run(command, cwd=ROOT, check=True, env=os.environ | rig.variables)

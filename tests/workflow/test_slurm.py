@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from running import HOLD, SMOKE, SPANLIFE, alive, assert_same_capacities, longest_first
+from running import HOLD, SMOKE, SPANLIFE, alive, assert_same_capacities, cheapest_first
 
 pytestmark = pytest.mark.slurm
 SLURM = ("--profile", "slurm", "--cores", "2", "--", "--slurm-init-seconds-before-status-checks=2")
@@ -29,9 +29,8 @@ def jobs(rig):
 
 
 def test_smoke_survives_a_cancelled_job_and_a_killed_controller(rig, undisturbed):
-    solve = longest_first(undisturbed)[0]
-    for step in ("step002", "step003"):
-        rig.inject(solve, step, HOLD)
+    solve = cheapest_first(undisturbed, steps=2)[0]
+    rig.inject(solve, "step002", HOLD)
     with rig.running(*SLURM) as run:
         _, cancelled = rig.held(run)
         subprocess.run(["scancel", cancelled], check=True)
@@ -40,10 +39,10 @@ def test_smoke_survives_a_cancelled_job_and_a_killed_controller(rig, undisturbed
         run.kill()
     assert jobs(rig)[orphan]["state"] == "RUNNING"
 
+    rig.mend()
     assert "that the last run left behind" in rig.run(*SLURM).stderr
     assert_same_capacities(rig.out, undisturbed)
-    steps = [job for task, job in rig.calls() if task == solve and job.startswith("step")]
-    assert steps[:5] == ["step001", "step002", "step002", "step003", "step003"]
+    assert rig.steps(solve)[:4] == ["step001", "step002", "step002", "step002"]
     queue = jobs(rig)
     assert queue[cancelled]["state"] == queue[orphan]["state"] == "CANCELLED"
     for resource, unit in (("limit", ":00"), ("memory", "M")):
@@ -54,8 +53,7 @@ def test_smoke_survives_a_cancelled_job_and_a_killed_controller(rig, undisturbed
 
 
 def test_a_job_out_of_time_continues_with_site_settings(rig, undisturbed):
-    solve = longest_first(undisturbed)[0]
-    rig.start_from(undisturbed, without=[solve])
+    rig.start_from(undisturbed, without=cheapest_first(undisturbed, steps=2)[:1])
     (rig.home / "scratch").mkdir()
     (rig.home / "module").write_text(f'#!/bin/sh\necho "$@" >{rig.home}/modules\n')
     (rig.home / "module").chmod(0o755)
@@ -65,9 +63,10 @@ def test_a_job_out_of_time_continues_with_site_settings(rig, undisturbed):
         "SPANLIFE_SCRATCH": "$NODE_DISK/scratch",
         "SPANLIFE_MODULES": "gcc calculix/2.20",
     }
-    rig.inject("any", "step003", HOLD)
+    rig.inject("any", "step002", HOLD)
     with rig.running("--partition", "other", *SLURM) as run:
         _, late = rig.held(run)
+        rig.mend()
         subprocess.run(["scontrol", "update", f"JobId={late}", "TimeLimit=1"], check=True)
         assert run.wait() == 0, rig.said()
     assert_same_capacities(rig.out, undisturbed)
@@ -75,13 +74,13 @@ def test_a_job_out_of_time_continues_with_site_settings(rig, undisturbed):
         ("TIMEOUT", "other"),
         ("COMPLETED", "other"),
     ]
-    assert rig.calls().count(("scratch", "step001")) == 1
+    assert rig.steps("scratch")[:3] == ["step001", "step002", "step002"]
     assert list((rig.home / "scratch").iterdir()) == []
     assert (rig.home / "modules").read_text() == "load gcc calculix/2.20\n"
 
 
 def test_stopping_the_run_empties_the_queue(rig, undisturbed):
-    solve = longest_first(undisturbed)[0]
+    solve = cheapest_first(undisturbed)[0]
     rig.start_from(undisturbed, without=[solve])
     rig.inject(solve, "any", HOLD)
     with rig.running(*SLURM) as run:
@@ -92,12 +91,12 @@ def test_stopping_the_run_empties_the_queue(rig, undisturbed):
 
 
 def test_a_refused_submission_is_explained(rig, undisturbed):
-    rig.start_from(undisturbed, without=longest_first(undisturbed)[:1])
+    rig.start_from(undisturbed, without=cheapest_first(undisturbed)[:1])
     assert "invalid partition" in rig.run("--partition", "none", *SLURM, status=1).stderr
 
 
 def test_a_disk_that_really_fills(rig, undisturbed):
-    rig.start_from(undisturbed, without=longest_first(undisturbed)[:2])
+    rig.start_from(undisturbed, without=cheapest_first(undisturbed, steps=1)[:1])
     (rig.home / "disk").mkdir()
     run = shlex.join([*SPANLIFE, "run", str(SMOKE), "--out", "disk/out"])
     script = f"""
