@@ -25,7 +25,7 @@ def member_at(study: RatingStudy, place: Place, *, shear: bool) -> Member:
         length = span.length_m
         joined = [s.length_m for s in bridge.spans] if bridge.continuous else [length]
         determinant = loads.girder_determinant_length_m or continuous_length(joined)
-    effect = "shear" if shear else "bending"
+    effect = loads.web_shear_increment if shear else "bending"
     return Member(span=place.span, length_m=length, determinant_length_m=determinant, effect=effect)
 
 

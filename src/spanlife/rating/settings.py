@@ -19,6 +19,9 @@ class Loads(Section):
     """Whose weakest position ALC takes. `as_built` gives all realisations one, as published."""
     alc_position_m: Number | None = None
     """Fixes ALC's leading axle this far past the first support, in place of the search."""
+    web_shear_increment: Literal["bending", "shear"] = "bending"
+    """The dynamic increment for a web that ELC damages in shear. `shear` is two thirds of
+    `bending`, and rates too high where ELC's uniform load causes most of that shear."""
     girder_determinant_length_m: Annotated[Number, Field(ge=1, le=300)] | None = None
     """Overrides the main girders' determinant length, which otherwise follows EN 1991-2."""
     cross_girder_determinant_length_m: Annotated[Number, Field(ge=1, le=300)] | None = None
