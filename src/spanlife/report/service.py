@@ -78,7 +78,7 @@ def _category_indices(categories: pd.DataFrame) -> page.Grid:
         for (span, age), rows in categories.groupby(["span", "age_years"], sort=False)
     ]
     caption = "The lower of the indices in bending and shear. A dash means that none was found."
-    return page.grid(pd.DataFrame(table), caption, dict.fromkeys(categories["category"], ".2f"))
+    return page.grid(pd.DataFrame(table), caption, dict.fromkeys(categories["category"], "z.2f"))
 
 
 def _shown(table: pd.DataFrame, caption: str, columns: dict[str, tuple[str, str]]) -> page.Grid:
