@@ -54,14 +54,14 @@ class Run:
             print(f"Error: {error}", file=sys.stderr)
             sys.exit(error.exit_status)
 
-    def start(self) -> None:
-        """Take the folder, once Snakemake has found work to do."""
+    def start(self, *, deployed: bool) -> None:
+        """Take the folder, once there is work. Jobs `deployed` by conda have their own solver."""
         if orphans.MARK not in os.environ:
             held = ExitStack()
             atexit.register(held.close)
             held.enter_context(sole_run(self.out))
             orphans.settle(self.out)
-            if self.schedule.tasks and not os.environ.get(MODULES):
+            if self.schedule.tasks and not (deployed or os.environ.get(MODULES)):
                 find_solver()
         if not os.environ.get(FINISHING):
             commit(self.schedule, self.out)

@@ -43,6 +43,8 @@ class Progress:
 
     def __str__(self) -> str:
         counts = f"{self.running} running, {self.failed} failed, {self.waiting} waiting"
+        if self.jobs_running and not self.running:
+            counts += "; preparing"  # The sweep or the frequencies.
         left = "" if self.seconds_left is None else f"; about {duration(self.seconds_left)} left"
         return f"{self.done} of {self.total} solves done, {counts}{left}"
 
