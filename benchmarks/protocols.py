@@ -6,9 +6,8 @@ Run `python benchmarks/protocols.py`. It takes about half an hour on one core.
 from dataclasses import replace
 from itertools import product
 
-from solving import DEMO, Job, bench, described
+from solving import AGES, Job, bench, described
 
-from spanlife.kinds import load_study
 from spanlife.rating.result import SolveResult
 
 REALISATIONS = (1, 2, 3)
@@ -46,10 +45,9 @@ def totals(name: str, results: list[SolveResult]) -> float:
 
 
 def main() -> None:
-    ages = load_study(DEMO).ages_years
-    cases = enumerate(product(REALISATIONS, ages))
+    cases = enumerate(product(REALISATIONS, AGES))
     every_age = [Job(index, age, ("ELC", "ALC")[n % 2]) for n, (index, age) in cases]
-    middle_age = [job for job in every_age if job.age == ages[len(ages) // 2]]
+    middle_age = [job for job in every_age if job.age == AGES[1]]
     with bench(__doc__) as solves:
         found = solves.run(
             every_age

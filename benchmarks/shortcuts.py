@@ -6,7 +6,7 @@ followed as it ages, and pushed to 100 BSU so that it has a capacity even when s
 
 from dataclasses import replace
 
-from solving import DEMO, Bench, Job, bench, described
+from solving import AGES, DEMO, Bench, Job, bench, described
 
 from spanlife.kinds import load_study
 from spanlife.rating.frequencies import span_frequencies
@@ -61,7 +61,7 @@ def settings(solves: Bench, bases: list[Job]) -> None:
 
 
 def main() -> None:
-    bases = [Job(1, age, "ELC", FAR) for age in load_study(DEMO).ages_years]
+    bases = [Job(1, age, "ELC", FAR) for age in AGES]
     with bench(__doc__) as solves:
         amplification(solves, bases)
         settings(solves, bases)

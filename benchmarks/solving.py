@@ -18,6 +18,8 @@ from spanlife.rating.sweep import Sweep, sweep
 from spanlife.traffic import dispersal
 
 DEMO = Path(__file__).resolve().parents[1] / "config" / "config.yaml"
+AGES = (90, 130, 165)
+"""Ages at which the demo is sound, middling and badly corroded."""
 
 
 @dataclass(frozen=True)

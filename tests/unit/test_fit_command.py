@@ -75,6 +75,12 @@ def test_a_loss_between_distant_ages_is_flagged(tmp_path, later, warned):
     ) == warned
 
 
+@pytest.mark.parametrize("both", [False, True])
+def test_elc_alone_is_flagged(tmp_path, both):
+    _, summary = fitted(tmp_path, HEADER + rows(1) + rows(1).replace("ELC", "ALC") * both)
+    assert ("Only ELC was studied" in summary) != both
+
+
 def test_a_lower_bound_counts_as_damage(tmp_path):
     ratings, summary = fitted(tmp_path, HEADER + rows(1) + rows(2, "lower_bound"))
     assert ratings["ra_continuous"][0] == ratings["ra_continuous"][1]

@@ -18,6 +18,7 @@ def concerns(forecast: Forecast, capacities: pd.DataFrame, bde: pd.DataFrame) ->
     """Return the concerns, the gravest first."""
     return [
         *_failed_solves(forecast, capacities),
+        *_untested_deck(forecast),
         *_fits(forecast),
         *_sample_size(forecast),
         *_borderline(forecast),
@@ -58,6 +59,14 @@ def _failed_solves(forecast: Forecast, capacities: pd.DataFrame) -> Iterator[str
         )
     if forecast.record.speeds_mph == (0,):
         yield "These ratings include no dynamic increment, so they are too high for a moving train."
+
+
+def _untested_deck(forecast: Forecast) -> Iterator[str]:
+    if set(forecast.ratings["configuration"]) == {"ELC"}:
+        yield (
+            "Only ELC was studied. It loads the deck less than real axles do, and leaves no span "
+            "empty, so the ratings may be too high. Add ALC to configurations."
+        )
 
 
 def _fits(forecast: Forecast) -> Iterator[str]:

@@ -164,7 +164,7 @@ class Measures:
         )
         sways = sway_modes(self.linear)
         ratios[sways] = np.minimum(ratios[sways], 1.0)
-        return ratios * self.linear.modes.values
+        return np.asarray(ratios * self.linear.modes.values)
 
     @cached_property
     def _lines(self) -> dict[tuple[str, int], Indices]:

@@ -56,15 +56,15 @@ def _warnings(study: RatingStudy, shortest: float, longest: float) -> list[str]:
         )
     if mesh.shear_relief < default.shear_relief and divisions < 12:
         found.append(
-            f"mesh.shear_relief is below the verified {default.shear_relief}, so thin webs lock and "
-            "ratings may be too high. Restore it, or use 12 panel_divisions."
+            f"mesh.shear_relief is below the verified {default.shear_relief}, so thin webs lock "
+            "and ratings may be too high. Restore it, or use 12 panel_divisions."
         )
     if mesh.bow_per_depth < default.bow_per_depth / 2:
         found.append("mesh.bow_per_depth is below what was verified, so buckling may be seen late.")
     if shortest < VERIFIED_ASPECTS[0] - 0.005 or longest > VERIFIED_ASPECTS[1] + 0.005:
         found.append(
-            f"Web panels are {shortest:.2f} to {longest:.2f} times as long as deep, and the mesh is "
-            f"verified from {VERIFIED_ASPECTS[0]} to {VERIFIED_ASPECTS[1]:g}. Compare one solve "
+            f"Web panels are {shortest:.2f} to {longest:.2f} times as long as deep, and the mesh "
+            f"is verified from {VERIFIED_ASPECTS[0]} to {VERIFIED_ASPECTS[1]:g}. Compare one solve "
             "with mesh.refinement 2."
         )
     girders = study.bridge.main_girders

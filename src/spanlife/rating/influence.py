@@ -56,7 +56,8 @@ class Influence:
         index = np.interp(np.concatenate(at), self.stations, np.arange(size))
         before, forces = np.minimum(index.astype(int), size - 2), np.concatenate(loads) / AXLE_N
         far = forces * (index - before)
-        return (np.bincount(before, forces - far, size) + np.bincount(before + 1, far, size))[1:-1]
+        shares = np.bincount(before, forces - far, size) + np.bincount(before + 1, far, size)
+        return np.asarray(shares[1:-1], dtype=float)
 
 
 def placements(study: RatingStudy) -> list[Placement]:

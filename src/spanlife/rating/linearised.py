@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spanlife.calculix.linear import LinearSolver, Modes
 from spanlife.calculix.shells import State
@@ -158,5 +159,5 @@ def _scaled(modes: Modes, factor: float) -> Modes:
     return Modes(modes.values * factor, modes.shapes / largest)
 
 
-def _places(model: BridgeModel, chosen: Array) -> frozenset[Place]:
+def _places(model: BridgeModel, chosen: NDArray[np.bool_]) -> frozenset[Place]:
     return frozenset(model.mesh.panels[i].place for i in np.flatnonzero(chosen))

@@ -121,7 +121,7 @@ class BridgeModel:
         settled = [
             bearing.shares @ displacement[bearing.nodes, 2] for bearing in self.mesh.bearings
         ]
-        return -stiffness * self.realisation.bearing_factor * np.array(settled)
+        return np.asarray(-stiffness * self.realisation.bearing_factor * np.array(settled))
 
     @cached_property
     def _ties(self) -> list[tuple[tuple[int, int], float, float]]:

@@ -198,10 +198,11 @@ def _slsqp(state: LimitState, start: _Start) -> Array:
         "fun": lambda score: state.margins(score[None])[0, start.mode],
         "jac": lambda score: state.tangent(score)[1][start.mode],
     }
+    distance: Any = {"fun": lambda score: score @ score / 2, "jac": lambda score: score}
     found = minimize(
-        lambda score: (score @ score / 2, score),
+        distance["fun"],
         start.score,
-        jac=True,
+        jac=distance["jac"],
         method="SLSQP",
         constraints=on_surface,
         options={"maxiter": 200, "ftol": 1e-10},

@@ -117,7 +117,7 @@ def fields(path: Path) -> Figure:
     return figure
 
 
-def _line(span: int) -> dict[str, str]:
+def _line(span: int) -> dict[str, Any]:
     """Return a span's style. Dashes keep the equal spans of a symmetrical bridge both in sight."""
     return {"color": COLOURS[(span - 1) % len(COLOURS)], "ls": _DASHES[(span - 1) % len(_DASHES)]}
 

@@ -63,7 +63,8 @@ class Gauges:
 
     def worst(self, values: Array) -> Indices:
         """Return each plate's square with the largest value."""
-        return self.firsts + [part.argmax() for part in np.split(values, self.firsts[1:])]
+        within = [part.argmax() for part in np.split(values, self.firsts[1:])]
+        return self.firsts + np.array(within, dtype=np.int64)
 
 
 def equivalent_strain(readings: Array) -> Array:

@@ -81,4 +81,4 @@ def _lever_rule(stations: Array, start: float, end: float) -> Array:
     lengths = np.diff(stations)
     a, b = (np.clip((at - stations[:-1]) / lengths, 0, 1) for at in (start, end))
     far = lengths * (b**2 - a**2) / 2
-    return np.append(lengths * (b - a) - far, 0) + np.append(0, far)
+    return np.asarray(np.append(lengths * (b - a) - far, 0) + np.append(0, far))

@@ -69,7 +69,7 @@ def _ties(bridge: Bridge, mesh: Mesh, loss: Loss) -> Array:
         return np.zeros(0)
     middles = np.array([mesh.nodes[list(tie.nodes)].mean(axis=0) for tie in mesh.ties])
     left = np.array([tie.drawn for tie in mesh.ties]) - _deck_loss(bridge, loss, middles)
-    return np.maximum(left, FLOOR_M)
+    return np.asarray(np.maximum(left, FLOOR_M))
 
 
 def _node_windows(plate: Plate) -> tuple[Array, Array]:

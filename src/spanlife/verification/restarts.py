@@ -30,12 +30,12 @@ def cases(folder: Path) -> list[Case]:
 
 def compare(whole: SolveResult, resumed: SolveResult) -> list[Case]:
     """Compare two solves, which should agree to the seven figures that CalculiX prints."""
-    movements = (result.path[-1].lateral_mm for result in (whole, resumed))
+    moved, moved_again = (result.path[-1].lateral_mm for result in (whole, resumed))
     return [
         Case(
             "Resumed solve: capacity, BSU", SOURCE, whole.capacity_bsu, resumed.capacity_bsu, 1e-6
         ),
-        Case("Resumed solve: last movement of the web, mm", SOURCE, *movements, tolerance=1e-6),
+        Case("Resumed solve: last movement of the web, mm", SOURCE, moved, moved_again, 1e-6),
     ]
 
 

@@ -5,6 +5,7 @@ The response is the static one, plus what each mode adds to its own static share
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import integrate, signal
@@ -56,7 +57,7 @@ class Track:
 
 def overshoot(static: Array, radians_per_step: float, damping: float) -> Array:
     """Return an oscillator's movement less its static one. Exact for loads linear in each step."""
-    oscillator = ([1.0], [1.0, 2 * damping, 1.0])
+    oscillator: Any = ([1.0], [1.0, 2 * damping, 1.0])
     top, bottom, _ = signal.cont2discrete(oscillator, radians_per_step, method="foh")
     change = static - static[0]
     return np.asarray(signal.lfilter(np.ravel(top), bottom, change) - change)
