@@ -7,7 +7,10 @@ from spanlife.structure.mesher import mesh_bridge
 from spanlife.structure.settings import MeshSettings
 
 # Fitted to the demo and the case study; docs/performance.md says on what machine.
-SECONDS_PER_ELEMENT_PASS = 0.0019
+SECONDS_PER_PASS = 2.0
+"""One factorisation and solution, at 1000 elements."""
+GROWTH = 1.4
+"""The power of the number of elements by which that time grows."""
 ADAPTIVE_PASSES = 13
 REFERENCE_PASSES_PER_STEP = 3.5
 BASE_MB, MB_PER_ELEMENT = 120, 0.3
@@ -40,7 +43,7 @@ def estimate(study: RatingStudy) -> Estimate:
     return Estimate(
         elements=len(mesh.elements),
         nodes=len(mesh.nodes),
-        seconds_per_solve=SECONDS_PER_ELEMENT_PASS * len(mesh.elements) * passes,
+        seconds_per_solve=passes * SECONDS_PER_PASS * (len(mesh.elements) / 1000) ** GROWTH,
         memory_mb=BASE_MB + MB_PER_ELEMENT * most,
         warnings=tuple(_warnings(study, min(aspects), max(aspects))),
     )

@@ -15,7 +15,8 @@ from spanlife.rating.study import RatingStudy
 from spanlife.rating.tasks import Case, Plan, Stage, Task
 
 # Rough costs, in solves. They set time limits and the first guess at the time left.
-_SHARE_OF_A_SOLVE: dict[Stage, float] = {"sweeps": 1.0, "frequencies": 0.25, "solves": 1.0}
+_SWEEP_PER_METRE = 0.075
+_FREQUENCIES = 0.25
 _REALISATION = TypeAdapter(Realisation)
 
 
@@ -104,11 +105,13 @@ class _Tasks:
     def _add(
         self, stage: Stage, name: str, label: str, inputs: dict[str, Any], sweep: str | None = None
     ) -> str:
+        sweeping = _SWEEP_PER_METRE * self.study.bridge.length
+        share = {"sweeps": sweeping, "frequencies": _FREQUENCIES, "solves": 1.0}[stage]
         task = Task(
             stage=stage,
             name=name,
             label=label,
-            seconds=self.size.seconds_per_solve * _SHARE_OF_A_SOLVE[stage],
+            seconds=self.size.seconds_per_solve * share,
             memory_mb=self.size.memory_mb,
             sweep=sweep,
             inputs=self.common | inputs,
