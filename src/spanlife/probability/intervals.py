@@ -26,6 +26,8 @@ SEED = 1903
 """One table gives one interval."""
 MOST_VALUES = 300_000
 FEWEST_RESAMPLES = 200
+BLOCK_VALUES = 15_000
+"""Larger arrays leave the processor's cache, and take half as long again for each value."""
 
 
 @dataclass(frozen=True)
@@ -52,14 +54,13 @@ def bootstrap(
     score, quantile = float(ndtri(probability)), curve.quantile(probability)
     centre = math.log(curve.median) + score * curve.dispersion
     seen, simulated = sample.logarithms(), _simulate(sample, curve, resamples)
-    best, refitted = maximise(seen), maximise(simulated)
-    roots = _signed_root(simulated, refitted, np.full(len(refitted.mean), centre), score)
+    best, (roots, misfits) = maximise(seen), _refit(simulated, centre, score)
     limits = np.quantile(roots, [(1 - confidence) / 2, (1 + confidence) / 2])
     trials = centre + curve.dispersion / math.sqrt(sample.size) * np.sinh(np.linspace(-6, 6, 121))
     low, high = np.exp(
         np.interp(limits, _signed_root(seen, best, trials, score), trials).clip(max=700)
     )
-    worse = np.count_nonzero(_misfit(simulated, refitted) >= _misfit(seen, best))
+    worse = np.count_nonzero(misfits >= _misfit(seen, best))
     return Bootstrap(
         Bounded(quantile, min(float(low), quantile), max(float(high), quantile)),
         (int(worse) + 1) / (len(roots) + 1),
@@ -102,6 +103,19 @@ def _simulate(sample: Sample, curve: Curve, resamples: int) -> Observations:
     values = np.minimum(np.maximum(values, floor), ends)
     usable = can_fit(Observations(values, sides), 2)
     return Observations(values[usable], sides[usable])
+
+
+def _refit(simulated: Observations, centre: float, score: float) -> Array:
+    """Return two rows: each sample's signed root at the true quantile, and its misfit."""
+    count, size = simulated.values.shape
+    rows, found = max(BLOCK_VALUES // size, 1), np.empty((2, count))
+    for first in range(0, count, rows):
+        part = slice(first, first + rows)
+        block = Observations(simulated.values[part], simulated.sides[part])
+        best = maximise(block)
+        found[0, part] = _signed_root(block, best, np.full(len(best.mean), centre), score)
+        found[1, part] = _misfit(block, best)
+    return found
 
 
 def _signed_root(seen: Observations, best: Maximum, quantile: Array, score: float) -> Array:

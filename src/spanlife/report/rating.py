@@ -13,6 +13,7 @@ from spanlife.rating.concerns import listed
 from spanlife.rating.fitting import AS_READ, CAPACITIES, Fitted
 from spanlife.rating.study import RatingStudy
 from spanlife.report import page, rating_charts, rating_damage, rating_tables
+from spanlife.structure.settings import MeshSettings
 from spanlife.traffic.library import load_vehicle
 
 
@@ -64,6 +65,11 @@ def unconfirmed(study: RatingStudy) -> list[str]:
         names = listed(zone.replace("_", " ") for zone in assumed)
         where = "" if len(assumed) == len(ZONES) else f" of the {names}"
         found.append(f"The corrosion law{where} has not been calibrated to thickness readings.")
+    if study.mesh.bow_per_depth <= MeshSettings().bow_per_depth:
+        found.append(
+            "Webs are taken as nearly flat. A visible bow lowers the rating: enter it as "
+            "mesh.bow_per_depth."
+        )
     if study.bridge.assumed:
         found.append(f"Assumed, and not read from drawings: {'; '.join(study.bridge.assumed)}.")
     return found
