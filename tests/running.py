@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -75,6 +76,11 @@ def wait_for(condition):
     return found
 
 
+def heed_ctrl_c():
+    """Undo what a shell does to tests that it starts in the background."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def alive(pid):
     try:
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
@@ -132,7 +138,9 @@ class Rig:
         command = [*SPANLIFE, "run", SMOKE, "--out", self.out, *arguments]
         with (self.home / "said").open("w") as said:
             variables = os.environ | self.variables
-            process = subprocess.Popen(command, env=variables, stdout=said, stderr=said)
+            process = subprocess.Popen(
+                command, env=variables, stdout=said, stderr=said, preexec_fn=heed_ctrl_c
+            )
         try:
             yield process
         finally:

@@ -47,6 +47,7 @@ def updated(study, readings):
 def test_the_command_writes_a_study_that_samples_the_depths_it_reports(files, tmp_path):
     more = "loads:\n  vehicle: my train.csv  # ours\ncorrosion:\n  # As assumed.\n  sigma: 0.25\n"
     study, readings = files(more=more)
+    (tmp_path / "my train.csv").write_text("position_m,load_kn\n0,100\n2,100\n")
     out = tmp_path / "new" / "calibrated"
     result = calibrate(study, readings, out)
     assert result.exit_code == 0, result.output

@@ -5,8 +5,11 @@ from itertools import pairwise
 
 import pytest
 
+from spanlife.rating.members import member_at
 from spanlife.rating.realisations import as_built
+from spanlife.rating.settings import Loads
 from spanlife.rating.solve import solve
+from spanlife.structure.mesh import Place
 from spanlife.verification import restarts
 from spanlife.verification.bridges import plain_study
 from spanlife.verification.plates import shear_coefficient
@@ -21,7 +24,8 @@ def pushed(folder, bridge, configuration="ELC", audit=False, **sections):
 
 @pytest.fixture(scope="module")
 def thin_web(tmp_path_factory):
-    study = restarts.thin_web_study()
+    loads = Loads(web_shear_increment="shear")
+    study = restarts.thin_web_study().model_copy(update={"loads": loads})
     return solve(study, as_built(study), "ELC", tmp_path_factory.mktemp("thin"))
 
 
@@ -30,6 +34,11 @@ def test_a_thin_web_buckles_near_its_linear_load(thin_web):
     assert thin_web.location == "left girder, span 1, panel 1"
     assert thin_web.member.effect == "shear"
     assert thin_web.capacity_bsu == pytest.approx(thin_web.buckling_bsu, rel=0.15)
+
+
+def test_by_default_a_web_in_shear_takes_the_larger_increment():
+    panel = Place("main girder", "left girder, span 1, panel 1", 1)
+    assert member_at(restarts.thin_web_study(), panel, shear=True).effect == "bending"
 
 
 def test_that_load_lies_between_those_of_a_hinged_and_a_clamped_plate(thin_web):

@@ -3,7 +3,7 @@
 import signal
 
 import pandas as pd
-from running import HOLD, alive, assert_same_capacities, cheapest_first, spanlife
+from running import HOLD, PATIENCE_SECONDS, alive, assert_same_capacities, cheapest_first, spanlife
 
 CUT = 'real; f=$job.{suffix}; head -c $(($(wc -c <"$f") / 2)) "$f" >cut; mv cut "$f"'
 FAULTS = [
@@ -61,7 +61,7 @@ def test_ctrl_c_a_killed_controller_and_a_write_that_fails(rig, undisturbed):
         assert status["seconds_left"] > 0
         assert "in use by another run" in rig.run(status=1).stderr
         run.send_signal(signal.SIGINT)
-        assert run.wait() == 1
+        assert run.wait(PATIENCE_SECONDS) == 1
     assert "same command to continue" in rig.said()
     assert not alive(solver)
     status = rig.status()

@@ -10,10 +10,13 @@ from spanlife.files.sections import Count, Name, Number, Section
 GROUPS = {"bottom_chord": "B", "top_chord": "T", "diagonals": "D"}
 DECK = ("stringers", "cross_girders")
 
+_Several = Annotated[tuple[Name, ...], Field(min_length=1, max_length=200)]
 Labels = Annotated[
-    tuple[Name, ...],
-    Field(min_length=1, max_length=200),
-    BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
+    _Several,
+    BeforeValidator(
+        lambda value: [value] if isinstance(value, str) else value,
+        json_schema_input_type=_Several | Name,
+    ),
 ]
 """Bars by label or group. A single one needs no brackets."""
 
