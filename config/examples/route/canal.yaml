@@ -22,6 +22,9 @@ bridge:
   deck:
     mass_kg_per_m: 1800
 
+solve:
+  max_load_factor: 1.7         # So short a span needs more than 1.5 to prove RA10 at speed.
+
 corrosion:
   sigma: 0.05                  # Little scatter, so that three bridges give a fit.
   uniform_share: 0.8
