@@ -17,7 +17,7 @@ from spanlife.corrosion.patterns import Patterns
 from spanlife.corrosion.readings import Reading
 from spanlife.corrosion.settings import Corrosion, Pattern
 from spanlife.probability.sampling import latin_hypercube
-from spanlife.rating.variables import Sampling
+from spanlife.rating.study.sampling import Sampling
 
 AGE, SIZE, PLATE = 120, (8.0, 1.0), 0.02
 SHAPES = Sampling()

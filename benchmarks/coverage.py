@@ -11,9 +11,9 @@ import numpy as np
 from scipy import optimize, stats
 
 from spanlife.probability.fragility import Sample
-from spanlife.rating.assessment import assess
-from spanlife.rating.fit_settings import Fit
-from spanlife.rating.outlook import Outlook
+from spanlife.rating.decisions.outlook import Outlook
+from spanlife.rating.fragility.assessment import assess
+from spanlife.rating.study.fit import Fit
 
 FIT = Fit()
 MEDIAN, DISPERSION = 25.0, 0.2

@@ -14,9 +14,9 @@ import pandas as pd
 from solving import DEMO
 
 from spanlife.kinds import load_study
-from spanlife.rating.fitting import fit_folder
-from spanlife.rating.model import build_model
-from spanlife.rating.realisations import typical
+from spanlife.rating.capacity.model import build_model
+from spanlife.rating.decisions.fitting import fit_folder
+from spanlife.rating.population.realisations import typical
 
 Work = tuple[int, Callable[[], object]]
 

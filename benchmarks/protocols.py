@@ -8,7 +8,7 @@ from itertools import product
 
 from solving import AGES, Job, bench, described
 
-from spanlife.rating.result import SolveResult
+from spanlife.rating.capacity.result import SolveResult
 
 REALISATIONS = (1, 2, 3)
 REFERENCE = ("solve.protocol=reference",)

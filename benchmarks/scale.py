@@ -55,8 +55,8 @@ def fill(out, changes):
     """Plan the study in `out`, and give every task a synthetic result."""
     from spanlife.kinds import load_study
     from spanlife.orchestration import planning, schedule
-    from spanlife.rating.result import Member, PathPoint, Reserve, SolveResult
-    from spanlife.rating.tasks import RESULT, Finished
+    from spanlife.rating.batch.tasks import RESULT, Finished
+    from spanlife.rating.capacity.result import Member, PathPoint, Reserve, SolveResult
 
     study = load_study(STUDY, changes)
     planned = planning.schedule(study)

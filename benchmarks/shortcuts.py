@@ -9,8 +9,8 @@ from dataclasses import replace
 from solving import AGES, DEMO, Bench, Job, bench, described
 
 from spanlife.kinds import load_study
-from spanlife.rating.frequencies import span_frequencies
-from spanlife.rating.realisations import typical
+from spanlife.rating.capacity.frequencies import span_frequencies
+from spanlife.rating.population.realisations import typical
 from spanlife.traffic.dynamics import increment
 
 SPEED_MPH = 100

@@ -10,11 +10,12 @@ from pathlib import Path
 from unittest import mock
 
 from spanlife.kinds import load_study
-from spanlife.rating.identity import digest, model_digest
-from spanlife.rating.realisations import realisation
-from spanlife.rating.result import Configuration, SolveResult
-from spanlife.rating.solve import solve
-from spanlife.rating.sweep import Sweep, sweep
+from spanlife.rating.batch.identity import digest, model_digest
+from spanlife.rating.capacity.result import SolveResult
+from spanlife.rating.capacity.solve import solve
+from spanlife.rating.capacity.sweep import Sweep, sweep
+from spanlife.rating.population.realisations import realisation
+from spanlife.rating.study.settings import Configuration
 from spanlife.traffic import dispersal
 
 DEMO = Path(__file__).resolve().parents[1] / "config" / "config.yaml"

@@ -2,7 +2,7 @@
 
 from spanlife.corrosion.readings import Reading
 from spanlife.files.yaml_events import parse
-from spanlife.rating.realisations import realisation
+from spanlife.rating.population.realisations import realisation
 from spanlife.rating.study import RatingStudy
 
 STUDY = """\

@@ -17,7 +17,7 @@ import psutil
 
 from spanlife.calculix.solver import find_solver
 from spanlife.orchestration.shipped import examples
-from spanlife.rating.tasks import finished
+from spanlife.rating.batch.tasks import finished
 
 SMOKE = examples()["smoke"]
 SPANLIFE = (sys.executable, "-m", "spanlife")

@@ -5,9 +5,9 @@ import pandas as pd
 from corroding import study as small_study
 
 from spanlife.files.tables import write_table
-from spanlife.rating import capacities, store
-from spanlife.rating.realisations import realisation, sample_table
-from spanlife.rating.result import Member, PathPoint, Reserve, SolveResult
+from spanlife.rating.batch import capacities, store
+from spanlife.rating.capacity.result import Member, PathPoint, Reserve, SolveResult
+from spanlife.rating.population.realisations import realisation, sample_table
 
 GIRDER = Member(span=1, length_m=8, determinant_length_m=8)
 CROSS_GIRDER = Member(span=1, length_m=3.5, determinant_length_m=7)

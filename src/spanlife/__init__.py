@@ -1,3 +1,8 @@
 """Route Availability of corroding railway bridges, by age and speed."""
 
-__version__ = "0.1.0"
+from spanlife import _moved
+from spanlife._version import __version__
+
+__all__ = ["__version__"]
+
+_moved.install()

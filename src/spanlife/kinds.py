@@ -31,13 +31,13 @@ class Kind:
 
 
 def _companion(package: str) -> Kind:
-    page = f"spanlife.report.{package.rpartition('.')[2]}"
+    page = f"spanlife.report.{package.rpartition('.')[2]}.page"
     return Kind(f"{package}.study", "Study", page, f"{package}.analysis")
 
 
 KINDS = {
-    "rating": Kind("spanlife.rating.study", "RatingStudy", "spanlife.report.rating"),
-    "route": Kind("spanlife.rating.route", "RouteStudy", "spanlife.report.route"),
+    "rating": Kind("spanlife.rating.study", "RatingStudy", "spanlife.report.rating.page"),
+    "route": Kind("spanlife.rating.route.study", "RouteStudy", "spanlife.report.route.page"),
     "steel-fatigue": _companion("spanlife.fatigue.steel"),
     "concrete-fatigue": _companion("spanlife.fatigue.concrete"),
     "service-load": _companion("spanlife.reliability.service"),

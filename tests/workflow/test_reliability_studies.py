@@ -8,8 +8,8 @@ from reliability_studies import portal, service
 from spanlife.errors import InputError
 from spanlife.reliability.portal.analysis import analyse as analyse_portal
 from spanlife.reliability.service.analysis import analyse as analyse_service
-from spanlife.report import portal as portal_report
-from spanlife.report import service as service_report
+from spanlife.report.portal import page as portal_report
+from spanlife.report.service import page as service_report
 
 ONE_SPAN = (
     "spans=[{name: '=<b>$x$', length_m: 10, dead_load_kn_per_m: 15, sized_for: {vehicle: D4},"

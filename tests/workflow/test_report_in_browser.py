@@ -6,8 +6,8 @@ import pytest
 import synthetic
 from playwright.sync_api import sync_playwright
 
-from spanlife.rating.fitting import fit_folder
-from spanlife.report import rating
+from spanlife.rating.decisions.fitting import fit_folder
+from spanlife.report.rating import page as rating
 
 NAME = "Mill <script>document.title='x'</script> & $5 Lane"
 REPAINT = {"action": "repaint", "age_years": 120, "coating_life_years": 25}

@@ -15,7 +15,7 @@ from spanlife.calculix.solver import find_solver
 from spanlife.files.yaml import dump_yaml
 from spanlife.kinds import load_study
 from spanlife.orchestration.shipped import ROOT
-from spanlife.rating.store import read_results
+from spanlife.rating.batch.store import read_results
 
 COLUMNS = {
     "capacities.csv": "configuration age_years realisation capacity_bsu outcome mode location",

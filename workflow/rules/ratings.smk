@@ -1,7 +1,7 @@
 # From a bridge's solves to its ratings.
 
 if KIND in ("rating", "route"):
-    from spanlife.rating import fitting
+    from spanlife.rating.decisions import fitting
 
     rule collect:
         """Gather the solves, failed ones included."""

@@ -1,7 +1,7 @@
 # From the ratings of a route's bridges to that of the route.
 
 if KIND == "route":
-    from spanlife.rating import route_ratings
+    from spanlife.rating.route import ratings as route_ratings
 
     ruleorder: route > fit
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from spanlife import __version__
+from spanlife._version import __version__
 from spanlife.errors import SpanlifeError
 
 

@@ -45,10 +45,10 @@ def command(
     from spanlife.corrosion.calibration import Gauge
     from spanlife.corrosion.laws import MM
     from spanlife.files.tables import write_table
-    from spanlife.rating.calibrated_study import write_study
-    from spanlife.rating.calibration import depth_table, summary, update
-    from spanlife.rating.calibration_doubts import doubts
-    from spanlife.report import calibration as report
+    from spanlife.rating.calibration.cautions import cautions
+    from spanlife.rating.calibration.study_file import write_study
+    from spanlife.rating.calibration.updating import depth_table, summary, update
+    from spanlife.report.rating import calibration as report
 
     if math.isnan(gauge_error_mm + bias_mm):
         raise InputError("--gauge-error-mm and --bias-mm need numbers, such as 0.2.")
@@ -58,7 +58,7 @@ def command(
     _refuse_to_overwrite((study_file, readings), (out / "study.yaml", out / "depth.csv"))
 
     found = update(study, readings, Gauge(gauge_error_mm * MM, bias_mm * MM))
-    warnings = doubts(found)
+    warnings = cautions(found)
     notes = write_study(study_file, found, out / "study.yaml")
     write_table(depth_table(found), out / "depth.csv")
     errors = f"{gauge_error_mm:g} mm a reading, {bias_mm:g} mm shared"

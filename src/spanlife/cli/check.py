@@ -51,9 +51,9 @@ def _check_bridges(study: Any, figure: Path) -> None:
 
 
 def _size(study: "RatingStudy") -> list[str]:
-    from spanlife.rating.estimate import estimate
+    from spanlife.rating.batch.budget import budget
 
-    size = estimate(study)
+    size = budget(study)
     factors = {
         "age": len(study.ages_years),
         "realisation": study.realisations,
@@ -85,7 +85,7 @@ def _cost(schedule: Schedule) -> list[str]:
 
 
 def _draw(study: "RatingStudy", path: Path) -> None:
-    from spanlife.report.model import model_figure
+    from spanlife.report.rating.model import model_figure
 
     figure = model_figure(study)
     try:

@@ -8,7 +8,7 @@ import click
 from spanlife.errors import InputError
 
 if TYPE_CHECKING:
-    from spanlife.rating.fit_record import FitRecord
+    from spanlife.rating.fragility.record import FitRecord
 
 
 @click.command()
@@ -55,8 +55,8 @@ def command(
     capacity_bsu and outcome (damage, survived, lower_bound or error). It is rated at 0 mph unless
     it also has length_m, determinant_length_m and frequency_hz.
     """
-    from spanlife.rating.fitting import fit_table
-    from spanlife.report import rating
+    from spanlife.rating.decisions.fitting import fit_table
+    from spanlife.report.rating import page as rating
 
     record = _with_settings(
         _record(study), [*settings, *([f"estimator={estimator}"] if estimator else [])]
@@ -71,7 +71,7 @@ def command(
 
 def _record(path: Path | None) -> "FitRecord":
     from spanlife.kinds import load_study
-    from spanlife.rating.fit_record import FitRecord
+    from spanlife.rating.fragility.record import FitRecord
 
     if path is None:
         return FitRecord()
@@ -83,7 +83,7 @@ def _record(path: Path | None) -> "FitRecord":
 def _with_settings(record: "FitRecord", settings: list[str]) -> "FitRecord":
     from spanlife.files.yaml import validate
     from spanlife.files.yaml_events import parse
-    from spanlife.rating.fit_settings import Fit
+    from spanlife.rating.study.fit import Fit
 
     data: dict[str, Any] = record.fit.model_dump()
     for text in settings:

@@ -22,7 +22,7 @@ from spanlife.orchestration.launch import Launch
 from spanlife.orchestration.locks import sole_run
 from spanlife.orchestration.progress import Progress, Watcher
 from spanlife.orchestration.schedule import FAILURE, NEXT, Schedule
-from spanlife.rating.tasks import ATTEMPT, RESULT, Attempt, attempt, finished
+from spanlife.rating.batch.tasks import ATTEMPT, RESULT, Attempt, attempt, finished
 
 LOG = "logs/snakemake.log"
 _FULL_BYTES = 1_000_000

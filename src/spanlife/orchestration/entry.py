@@ -21,7 +21,7 @@ from spanlife.errors import SpanlifeError
 from spanlife.orchestration import orphans, shipped
 from spanlife.orchestration.locks import sole_run
 from spanlife.orchestration.schedule import NEXT, REPORT, SUMMARY, Part, Schedule, commit
-from spanlife.rating.tasks import RESULT, TASK, Task
+from spanlife.rating.batch.tasks import RESULT, TASK, Task
 
 FINISHING = "SPANLIFE_FINISHING"
 MODULES = "SPANLIFE_MODULES"

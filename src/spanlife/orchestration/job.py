@@ -16,15 +16,24 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from spanlife import __version__
+from spanlife._version import __version__
 from spanlife.calculix.solver import find_solver
 from spanlife.errors import InputError, SpanlifeError
 from spanlife.files.atomic import write_text
 from spanlife.orchestration.locks import sole_writer
-from spanlife.rating.identity import vehicle_digest
-from spanlife.rating.realisations import Realisation
+from spanlife.rating.batch.identity import vehicle_digest
+from spanlife.rating.batch.tasks import (
+    ATTEMPT,
+    DECKS,
+    RESULT,
+    TASK,
+    Attempt,
+    Finished,
+    Task,
+    finished,
+)
+from spanlife.rating.population.realisations import Realisation
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.tasks import ATTEMPT, DECKS, RESULT, TASK, Attempt, Finished, Task, finished
 
 
 def run(folder: Path) -> int:
@@ -69,20 +78,20 @@ def _work(task: Task, folder: Path) -> Any:
     if vehicle_digest(study) != task.inputs["vehicle"]:
         raise InputError(f"{study.loads.vehicle} has changed since the run started. Run again.")
     if task.stage == "sweeps":
-        from spanlife.rating.sweep import sweep
+        from spanlife.rating.capacity.sweep import sweep
 
         return sweep(study, folder / DECKS)
     bridge = TypeAdapter(Realisation).validate_python(task.inputs["realisation"])
     if task.stage == "frequencies":
-        from spanlife.rating.frequencies import span_frequencies
+        from spanlife.rating.capacity.frequencies import span_frequencies
 
         return span_frequencies(study, bridge, folder / DECKS)
     return _solve(study, bridge, task, folder)
 
 
 def _solve(study: RatingStudy, bridge: Realisation, task: Task, folder: Path) -> Any:
-    from spanlife.rating.solve import solve
-    from spanlife.rating.sweep import Sweep
+    from spanlife.rating.capacity.solve import solve
+    from spanlife.rating.capacity.sweep import Sweep
 
     swept = finished(folder.parents[1] / task.sweep) if task.sweep else None
     sweep = Sweep.model_validate(swept.value) if swept else None

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
-from spanlife import __version__
+from spanlife._version import __version__
 from spanlife.errors import InputError
 from spanlife.files.yaml import read_yaml
 from spanlife.orchestration.schedule import REPORT, SUMMARY, Part, Schedule
-from spanlife.rating.identity import digest
-from spanlife.rating.tasks import PLAN, RESULT, Plan, Task
+from spanlife.rating.batch.identity import digest
+from spanlife.rating.batch.tasks import PLAN, RESULT, Plan, Task
 
 if TYPE_CHECKING:
     from spanlife.rating.study import RatingStudy
@@ -29,7 +29,8 @@ def schedule(study: Any, out: Path | None = None) -> Schedule:
 
 
 def _bridge(study: "RatingStudy", at: str, out: Path | None) -> tuple[Part, list[Task]]:
-    from spanlife.rating import fitting, plan
+    from spanlife.rating.batch import plan
+    from spanlife.rating.decisions import fitting
 
     study = plan.with_batches(study, _earlier_batches(study, out, at) if out else ())
     cases, tasks = plan.plan(study)
@@ -50,8 +51,8 @@ def _earlier_batches(study: "RatingStudy", out: Path, at: str) -> list[int]:
 
 
 def _route(study: Any, out: Path | None) -> Schedule:
-    from spanlife.rating.route import BRIDGES
-    from spanlife.rating.route_ratings import OUTPUTS
+    from spanlife.rating.route.ratings import OUTPUTS
+    from spanlife.rating.route.study import BRIDGES
     from spanlife.traffic.library import load_vehicle
 
     for train in study.trains:

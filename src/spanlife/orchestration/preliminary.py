@@ -12,9 +12,9 @@ from spanlife.files.atomic import write_text
 from spanlife.orchestration.entry import Run
 from spanlife.orchestration.job import explain
 from spanlife.orchestration.schedule import ANALYSED, FAILURE, Part, Schedule, require
+from spanlife.rating.batch.tasks import RESULT
 from spanlife.rating.preliminary.jobs import FOLDER, JOBS, jobs
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.tasks import RESULT
 
 # The sweep keeps a state for every metre or so of track, and costs several solves.
 MEMORY_IN_SOLVES = 2
@@ -72,7 +72,7 @@ def solve(result: Path) -> None:
 
 def gather(page: Path) -> None:
     from spanlife.rating.preliminary import results
-    from spanlife.report import preliminary
+    from spanlife.report.rating import preliminary
 
     home = page.parents[1]
     study = _study(next(part for part in require(Path()).parts if Path(part.at) == home))

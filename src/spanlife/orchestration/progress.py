@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from spanlife.orchestration.schedule import Schedule
-from spanlife.rating.tasks import LOG, Attempt, Task, attempt, finished
+from spanlife.rating.batch.tasks import LOG, Attempt, Task, attempt, finished
 
 State = Literal["done", "running", "failed", "waiting"]
 

@@ -11,7 +11,7 @@ from spanlife.errors import InputError
 from spanlife.files.atomic import write_text
 from spanlife.files.sections import Section
 from spanlife.files.yaml import dump_yaml
-from spanlife.rating.tasks import ATTEMPT, PLAN, RESULT, TASK, Plan, Task
+from spanlife.rating.batch.tasks import ATTEMPT, PLAN, RESULT, TASK, Plan, Task
 
 STATE = ".spanlife"
 SCHEDULE = f"{STATE}/schedule.json"

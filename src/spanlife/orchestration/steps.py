@@ -13,13 +13,13 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from spanlife import __version__
+from spanlife._version import __version__
 from spanlife.errors import SpanlifeError
 from spanlife.files.atomic import write_text
 from spanlife.kinds import KINDS
 from spanlife.orchestration.job import explain
 from spanlife.orchestration.schedule import ANALYSED, FAILURE, STATE, SUMMARY, remove, require
-from spanlife.rating.tasks import PLAN, Plan
+from spanlife.rating.batch.tasks import PLAN, Plan
 
 
 def versions() -> dict[str, str]:
@@ -44,19 +44,19 @@ def _summarise(folder: Path, lines: Iterable[str]) -> None:
 
 
 def collect(folder: Path) -> None:
-    from spanlife.rating.collect import collect
+    from spanlife.rating.batch.collect import collect
 
     collect(Plan.model_validate_json((folder / PLAN).read_bytes()), Path(), folder, versions())
 
 
 def fit(folder: Path) -> None:
-    from spanlife.rating.fitting import fit_folder
+    from spanlife.rating.decisions.fitting import fit_folder
 
     _summarise(folder, fit_folder(folder, _study(folder)))
 
 
 def route(folder: Path) -> None:
-    from spanlife.rating.route_ratings import rate_route
+    from spanlife.rating.route.ratings import rate_route
 
     _summarise(folder, rate_route(folder, _study(folder)))
 

@@ -9,7 +9,7 @@ from typing import Any
 import openturns as ot
 import pandas as pd
 
-from spanlife import __version__
+from spanlife._version import __version__
 from spanlife.files.atomic import write_text
 from spanlife.files.sections import Section
 from spanlife.files.tables import write_table

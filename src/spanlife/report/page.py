@@ -23,7 +23,7 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.figure import Figure
 
-from spanlife import __version__
+from spanlife._version import __version__
 from spanlife.files.atomic import write_text
 
 COLOURS = ("#0b5c8a", "#d55e00", "#00876c", "#a8518a", "#b98900", "#56a7d8", "#555555")

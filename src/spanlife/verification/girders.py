@@ -10,11 +10,11 @@ import numpy as np
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.calculix.shells import GRAVITY
-from spanlife.rating.frequencies import span_frequencies
-from spanlife.rating.loading import REFERENCE_BSU, train_load
-from spanlife.rating.model import build_model
-from spanlife.rating.realisations import as_built
-from spanlife.rating.solve import solve
+from spanlife.rating.capacity.frequencies import span_frequencies
+from spanlife.rating.capacity.loading import REFERENCE_BSU, train_load
+from spanlife.rating.capacity.model import build_model
+from spanlife.rating.capacity.solve import solve
+from spanlife.rating.population.realisations import as_built
 from spanlife.rating.study import RatingStudy
 from spanlife.structure.loads import downward, track_load
 from spanlife.traffic.dispersal import Strip

@@ -7,9 +7,9 @@ import numpy as np
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.calculix.shells import GRAVITY
-from spanlife.rating.loading import Placement, rating_train, train_load
-from spanlife.rating.model import build_model
-from spanlife.rating.realisations import as_built
+from spanlife.rating.capacity.loading import Placement, rating_train, train_load
+from spanlife.rating.capacity.model import build_model
+from spanlife.rating.population.realisations import as_built
 from spanlife.structure.loads import downward
 from spanlife.traffic.vehicles import Vehicle
 from spanlife.verification.bridges import plain_study

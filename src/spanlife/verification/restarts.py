@@ -5,9 +5,9 @@ import shutil
 from pathlib import Path
 
 from spanlife.errors import SolverError
-from spanlife.rating.realisations import as_built
-from spanlife.rating.result import SolveResult
-from spanlife.rating.solve import solve
+from spanlife.rating.capacity.result import SolveResult
+from spanlife.rating.capacity.solve import solve
+from spanlife.rating.population.realisations import as_built
 from spanlife.rating.study import RatingStudy
 from spanlife.verification.bridges import plain_study
 from spanlife.verification.case import Case

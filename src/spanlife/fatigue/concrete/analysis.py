@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spanlife import __version__
-from spanlife.fatigue.concrete import concerns, model_tables
+from spanlife._version import __version__
+from spanlife.fatigue.concrete import cautions, model_tables
 from spanlife.fatigue.concrete.demand import Spectrum, joined, read_cycles
 from spanlife.fatigue.concrete.fragility import Lives, homogenised, simulate
 from spanlife.fatigue.concrete.loading import Loading, calibrated, calibration_warnings
@@ -65,10 +65,10 @@ def analyse(study: Study, out: Path) -> None:
     write_table(sweeps, out / "sweeps.csv")
 
     warnings = [
-        *concerns.about_extrapolation(cycles, tests),
-        *concerns.about_stress(study, cycles, tests),
-        *concerns.about_model(study, chosen, candidates, sweeps, extrapolating),
-        *concerns.about_sampling(lives, life, ages[-1]),
+        *cautions.about_extrapolation(cycles, tests),
+        *cautions.about_stress(study, cycles, tests),
+        *cautions.about_model(study, chosen, candidates, sweeps, extrapolating),
+        *cautions.about_sampling(lives, life, ages[-1]),
         *demand.warnings,
         *study.assumptions,
     ]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spanlife import __version__
+from spanlife._version import __version__
 from spanlife.calculix.solver import find_solver
 from spanlife.fatigue.steel.assessment import Assessment, assess
 from spanlife.fatigue.steel.cautions import cautions

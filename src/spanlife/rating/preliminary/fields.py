@@ -7,11 +7,11 @@ import pandas as pd
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.calculix.shells import State
-from spanlife.rating.loading import REFERENCE_BSU, VEHICLE_BSU, Placement, train_load
-from spanlife.rating.model import BridgeModel, build_model
+from spanlife.rating.batch.tasks import DECKS
+from spanlife.rating.capacity.loading import REFERENCE_BSU, VEHICLE_BSU, Placement, train_load
+from spanlife.rating.capacity.model import BridgeModel, build_model
 from spanlife.rating.preliminary.jobs import Job
 from spanlife.rating.preliminary.vtu import write_vtu
-from spanlife.rating.tasks import DECKS
 from spanlife.structure.gauges import equivalent_strain
 from spanlife.structure.loads import downward
 from spanlife.structure.mesh import Array

@@ -8,11 +8,11 @@ import pandas as pd
 
 from spanlife.calculix.linear import LinearSolver, Modes
 from spanlife.errors import InputError
-from spanlife.rating.frequencies import MOST_MODES, vibrate
-from spanlife.rating.model import BridgeModel, build_model
+from spanlife.rating.batch.tasks import DECKS
+from spanlife.rating.capacity.frequencies import MOST_MODES, vibrate
+from spanlife.rating.capacity.model import BridgeModel, build_model
 from spanlife.rating.preliminary.dynamics import Track, rayleigh
 from spanlife.rating.preliminary.jobs import Job
-from spanlife.rating.tasks import DECKS
 from spanlife.structure.loads import downward, track_load, trackbed
 from spanlife.structure.mesh import Array, edge_shares
 from spanlife.structure.thickness import is_main_web

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
-from spanlife import __version__
-from spanlife.rating.identity import digest, model_digest
-from spanlife.rating.preliminary.settings import View
-from spanlife.rating.realisations import Realisation, as_built, realisation, typical
+from spanlife._version import __version__
+from spanlife.rating.batch.identity import digest, model_digest
+from spanlife.rating.population.realisations import Realisation, as_built, realisation, typical
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.preliminary import View
 from spanlife.traffic.library import load_vehicle
 
 JOBS = "analyses"

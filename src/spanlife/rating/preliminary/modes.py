@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spanlife.rating.frequencies import vibrate
-from spanlife.rating.model import build_model
+from spanlife.rating.batch.tasks import DECKS
+from spanlife.rating.capacity.frequencies import vibrate
+from spanlife.rating.capacity.model import build_model
 from spanlife.rating.preliminary.jobs import Job
 from spanlife.rating.preliminary.vtu import write_vtu
-from spanlife.rating.tasks import DECKS
 from spanlife.structure.mesh import Array
 
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from spanlife import __version__
+from spanlife._version import __version__
 from spanlife.calculix.solver import find_solver
 from spanlife.files.atomic import replacing, write_text
 from spanlife.files.tables import read_result, write_table
+from spanlife.rating.batch.tasks import RESULT, Finished
 from spanlife.rating.preliminary.jobs import PAGES, TABLES, Job, jobs
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.tasks import RESULT, Finished
 
 TEXT_COLUMNS = ("scenario", "vehicle")
 _DECIMALS = 6

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from spanlife.calculix.linear import LinearSolver
-from spanlife.rating.influence import Influence
-from spanlife.rating.loading import Placement
-from spanlife.rating.model import BridgeModel, build_model
+from spanlife.rating.batch.tasks import DECKS
+from spanlife.rating.capacity.influence import Influence
+from spanlife.rating.capacity.loading import Placement
+from spanlife.rating.capacity.model import BridgeModel, build_model
 from spanlife.rating.preliminary.demands import SIDEWAYS, Demands, Peak
 from spanlife.rating.preliminary.fields import with_train
 from spanlife.rating.preliminary.jobs import Job
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.tasks import DECKS
 from spanlife.traffic.library import load_vehicle
 
 _SENSES: dict[str, tuple[Literal[1, -1], ...]] = {

@@ -12,8 +12,8 @@ from spanlife.probability.distributions import Array, Distribution
 from spanlife.reliability.limit_state import LimitState, Values
 from spanlife.reliability.portal.capacities import Capacities, yield_line_moment
 from spanlife.reliability.portal.effects import Effects
+from spanlife.reliability.portal.inputs import Inputs
 from spanlife.reliability.portal.sections import UNIFORM, corroded, nominal
-from spanlife.reliability.portal.study import Study
 
 Part = Literal["beam", "mast", "knee", "base"]
 WIND = "wind"
@@ -24,7 +24,7 @@ WIND = "wind"
 class Steel:
     """What is left of one part, for a sample of the variables."""
 
-    study: Study
+    study: Inputs
     effects: Effects
     part: Part
     age_years: float
@@ -120,7 +120,7 @@ COMPONENTS = (
 )
 
 
-def components(study: Study) -> list[Component]:
+def components(study: Inputs) -> list[Component]:
     """Return the components to check. A pinned knee has no moment to set against its plate."""
     return [one for one in COMPONENTS if one.part != "knee" or not study.portal.knee.is_pinned]
 
@@ -129,7 +129,7 @@ def components(study: Study) -> list[Component]:
 class Check:
     """One component at one age. Its modes are its stations, with the wind from either side."""
 
-    study: Study
+    study: Inputs
     effects: Effects
     component: Component
     age_years: float

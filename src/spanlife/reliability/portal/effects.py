@@ -10,9 +10,9 @@ from spanlife.errors import InputError
 from spanlife.probability.distributions import Array
 from spanlife.reliability.portal.capacities import SHEAR_MODULUS_RATIO
 from spanlife.reliability.portal.frame import Bar, Frame, axes
+from spanlife.reliability.portal.inputs import Portal, Stiffness
 from spanlife.reliability.portal.loads import KN, Load, portal_loads
 from spanlife.reliability.portal.sections import nominal
-from spanlife.reliability.portal.study import Portal, Stiffness
 
 MAST_BARS = 8
 BEAM_BARS = 16

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from spanlife.probability.distributions import Distribution
-from spanlife.reliability.portal.study import Drop, Portal
+from spanlife.reliability.portal.inputs import Drop, Portal
 
 Group = Literal["dead", "radial", "wire wind", "structure wind"]
 Vector = tuple[float, float, float]

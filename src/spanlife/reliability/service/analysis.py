@@ -16,10 +16,11 @@ from spanlife.reliability.results import method_warnings, write_indices, write_s
 from spanlife.reliability.service import models
 from spanlife.reliability.service.categories import category_rows
 from spanlife.reliability.service.extremes import Extremes, fit_gev, fit_tail
+from spanlife.reliability.service.inputs import Span
 from spanlife.reliability.service.margin import LiveLoad, limit_state
 from spanlife.reliability.service.models import EFFECTS, KMH, KN
 from spanlife.reliability.service.passages import Trains, service_trains
-from spanlife.reliability.service.study import Span, Study
+from spanlife.reliability.service.study import Study
 from spanlife.traffic import dynamics
 
 RESONANCE_ABOVE_KMH = 200

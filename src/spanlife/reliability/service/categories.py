@@ -9,10 +9,10 @@ from spanlife.reliability import index
 from spanlife.reliability.form import search
 from spanlife.reliability.limit_state import LimitState
 from spanlife.reliability.service.extremes import fit_tail
+from spanlife.reliability.service.inputs import CATEGORIES, Inputs, LineCategories, Span
 from spanlife.reliability.service.margin import LiveLoad, limit_state
 from spanlife.reliability.service.models import EFFECTS, dynamic_factor
 from spanlife.reliability.service.passages import Trains, simulated
-from spanlife.reliability.service.study import CATEGORIES, LineCategories, Span, Study
 from spanlife.traffic.library import load_vehicle
 from spanlife.traffic.vehicles import couple
 
@@ -21,7 +21,7 @@ SAMPLED_WITHIN = 0.5
 
 
 def category_rows(
-    study: Study, settings: LineCategories, span: Span
+    study: Inputs, settings: LineCategories, span: Span
 ) -> Iterator[dict[str, object]]:
     """Yield each category's index at each age, in bending or shear, whichever is lower."""
     loads = {name: _live_loads(study, settings, span, name) for name in CATEGORIES}
@@ -65,7 +65,7 @@ def _admits(name: str, other: str) -> bool:
     return other[0] <= name[0] and other[1:] <= name[1:]
 
 
-def _live_loads(study: Study, settings: LineCategories, span: Span, name: str) -> list[LiveLoad]:
+def _live_loads(study: Inputs, settings: LineCategories, span: Span, name: str) -> list[LiveLoad]:
     vehicle = load_vehicle(name)
     wagon = (vehicle.unit or vehicle).scaled(settings.axle_bias)
     wagons = max(settings.wagons, math.ceil(span.length_m / (wagon.length or math.inf)) + 1)
@@ -80,7 +80,7 @@ def _live_loads(study: Study, settings: LineCategories, span: Span, name: str) -
     ]
 
 
-def _index(study: Study, state: LimitState) -> index.Index:
+def _index(study: Inputs, state: LimitState) -> index.Index:
     found = search(state)
     form = index.first_order(found)
     if not study.target_beta <= form.beta < study.target_beta + SAMPLED_WITHIN:

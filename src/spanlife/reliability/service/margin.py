@@ -9,8 +9,8 @@ from spanlife.corrosion.laws import MM
 from spanlife.probability.distributions import Array, Distribution, Lognormal
 from spanlife.reliability.limit_state import LimitState, Values
 from spanlife.reliability.service.extremes import REDUCED, Extremes
+from spanlife.reliability.service.inputs import Inputs, Span
 from spanlife.reliability.service.models import Effect, nominal_resistance, uniform_effect
-from spanlife.reliability.service.study import Span, Study
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class LiveLoad:
     dynamic_factor: float
 
 
-def limit_state(study: Study, span: Span, live: LiveLoad, age_years: float) -> LimitState:
+def limit_state(study: Inputs, span: Span, live: LiveLoad, age_years: float) -> LimitState:
     """Return the margin, as a share of Rn, under the heaviest train of the reference period."""
     nominal = nominal_resistance(study, span, live.effect)
     variables: dict[str, Distribution] = {
@@ -53,7 +53,7 @@ def limit_state(study: Study, span: Span, live: LiveLoad, age_years: float) -> L
     return LimitState(variables, margin)
 
 
-def share_left(study: Study, span: Span, effect: Effect, loss_mm: Array) -> Array:
+def share_left(study: Inputs, span: Span, effect: Effect, loss_mm: Array) -> Array:
     """Return the share of the resistance that is left when every plate has lost `loss_mm`."""
     if not (study.corrosion and span.flange_thickness_mm and span.web_thickness_mm):
         return np.ones_like(loss_mm)

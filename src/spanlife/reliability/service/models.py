@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from spanlife.reliability.service.study import HSLM_A, Span, Study
+from spanlife.reliability.service.inputs import HSLM_A, Inputs, Span
 from spanlife.traffic import dynamics
 from spanlife.traffic.library import load_vehicle
 from spanlife.traffic.statics import simple_span
@@ -31,7 +31,7 @@ def frequency(span: Span) -> float:
     return span.frequency_hz or sum(dynamics.frequency_band(span.length_m)) / 2
 
 
-def dynamic_factor(study: Study, span: Span, speed_kmh: float | None = None) -> float:
+def dynamic_factor(study: Inputs, span: Span, speed_kmh: float | None = None) -> float:
     """Return 1 + phi for real trains, by default at the line speed."""
     speed = (study.traffic.speed_kmh if speed_kmh is None else speed_kmh) * KMH
     return dynamics.real_train_factor(speed, span.length_m, frequency(span), study.traffic.track)
@@ -43,7 +43,7 @@ def model_vehicles(name: str) -> list[Vehicle]:
     return [load_vehicle(one) for one in names]
 
 
-def model_effects(study: Study, span: Span, name: str) -> ModelEffects:
+def model_effects(study: Inputs, span: Span, name: str) -> ModelEffects:
     """Return a load model's effects."""
     vehicles = model_vehicles(name)
     title = name if name == HSLM_A else vehicles[0].name
@@ -65,7 +65,7 @@ def uniform_effect(span: Span, effect: Effect) -> float:
     return KN * (span.length_m**2 / 8 if effect == "bending" else span.length_m / 2)
 
 
-def nominal_resistance(study: Study, span: Span, effect: Effect) -> float:
+def nominal_resistance(study: Inputs, span: Span, effect: Effect) -> float:
     """Return Rn as it is stated, or else as the design check calls for."""
     stated = span.moment_resistance_knm if effect == "bending" else span.shear_resistance_kn
     if stated or span.sized_for is None:

@@ -8,9 +8,9 @@ import numpy as np
 
 from spanlife.errors import InputError
 from spanlife.probability.distributions import Array
+from spanlife.reliability.service.inputs import LEAST_PASSAGES, Cars, Inputs, Scatter, Train
 from spanlife.reliability.service.maxima import greatest_effects
 from spanlife.reliability.service.models import KN
-from spanlife.reliability.service.study import LEAST_PASSAGES, Cars, Scatter, Study, Train
 from spanlife.reliability.service.weighed import read_passages
 from spanlife.traffic.library import load_vehicle
 from spanlife.traffic.vehicle_file import MAX_AXLES
@@ -66,7 +66,7 @@ def simulated(vehicle: Vehicle, count: int, scatter: Scatter, seed: tuple[int, .
     return Group(positions[order], loads[order], count, scatter, seed)
 
 
-def service_trains(study: Study) -> Trains:
+def service_trains(study: Inputs) -> Trains:
     """Return the study's traffic. Each train gets its share of the passages."""
     traffic = study.traffic
     if traffic.weigh_in_motion:

@@ -8,8 +8,8 @@ import pandas as pd
 from spanlife.errors import InputError
 from spanlife.files.tables import Column, read_table, row_error
 from spanlife.probability.distributions import Array
+from spanlife.reliability.service.inputs import LEAST_PASSAGES
 from spanlife.reliability.service.models import KN
-from spanlife.reliability.service.study import LEAST_PASSAGES
 from spanlife.traffic.vehicle_file import MAX_AXLES, MAX_LENGTH_M
 
 MAX_PASSAGES = 500_000

@@ -1,0 +1,164 @@
+"""Tables saved as text: finds the encoding, the separator and the row of headings."""
+
+import codecs
+import csv
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+from spanlife.errors import InputError
+from spanlife.files.tables.columns import Column, matches, row_error
+from spanlife.files.tables.sheet import (
+    HEADING_ROWS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Block,
+    Sheet,
+    block_rows,
+    declarations,
+)
+
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_STRETCH = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_RESAVE = "Save it as CSV UTF-8 or xlsx."
+
+
+def open_text(path: Path, columns: Sequence[Column]) -> Sheet:
+    """Return the sheet of a text file."""
+    encoding, guessed = _encoding(path)
+    with _open(path, encoding) as file:
+        lines = list(islice(file, HEADING_ROWS))
+    if not any(line.strip() for line in lines):
+        raise InputError(f"{path} is empty. It needs a row of headings, and rows under it.")
+    declared = declarations(lines)
+    separators = (declared["sep"][0],) if "sep" in declared else _SEPARATORS
+    start, end, separator, headings = _headings(lines, separators, columns)
+    if len(headings) > MAX_COLUMNS:
+        raise row_error(path, start + 1, f"there are over {MAX_COLUMNS} columns. Remove some.")
+    if len(headings) == 1:
+        separator = ""
+
+    def blocks() -> Iterator[Block]:
+        with _open(path, encoding) as file:
+            yield from _blocks(path, islice(file, end, None), start + 2, separator, len(headings))
+
+    return Sheet(start + 1, headings, blocks, declarations(lines[:start]), separator, guessed)
+
+
+def _open(path: Path, encoding: str) -> TextIO:
+    # Windows-1252 leaves five bytes undefined; they matter only in a cell that is used.
+    return path.open(encoding=encoding, errors="replace")
+
+
+def _encoding(path: Path) -> tuple[str, bool]:
+    """Return the encoding, and whether it is only a guess."""
+    with path.open("rb") as file:
+        head = file.read(1 << 16)
+    known = next((name for mark, name in _MARKS if head.startswith(mark)), None)
+    if known is None and head[:200].count(0) > len(head[:200]) // 8:
+        known = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    known = known or declarations(head.decode("latin-1").splitlines()[:HEADING_ROWS]).get(
+        "encoding"
+    )
+    try:
+        _survey(path, known or "utf-8", "strict")
+    except LookupError:
+        raise InputError(f"{path}: encoding={known} is unknown. Try cp1250 or cp1252.") from None
+    except UnicodeError:
+        if known:
+            raise InputError(f"{path} is not valid {known} text. {_RESAVE}") from None
+        _survey(path, "cp1252", "replace")
+        return "cp1252", True
+    return known or "utf-8", False
+
+
+def _survey(path: Path, encoding: str, errors: str) -> None:
+    """Decode the whole file, a stretch at a time, and refuse one that is past the limits."""
+    rows = 0
+    with path.open(encoding=encoding, errors=errors) as file:
+        while text := file.read(_STRETCH):
+            lines = text.count("\n")
+            rows += lines
+            if "\0" in text or (not lines and len(text) == _STRETCH):
+                raise InputError(f"{path} is not a table in text form. {_RESAVE}")
+            if rows > MAX_ROWS + HEADING_ROWS:
+                raise InputError(f"{path} has over {MAX_ROWS:,} rows. Split it, or shorten it.")
+
+
+def _headings(
+    lines: list[str], separators: Sequence[str], columns: Sequence[Column]
+) -> tuple[int, int, str, list[str]]:
+    """Return the first and last lines, separator and cells of the row most like the headings."""
+    best = (0, 1, separators[0], [lines[0]])
+    top = (-1, 0)
+    for start, line in enumerate(lines):
+        for separator in separators if line.strip() else ():
+            reader = csv.reader(
+                lines[start : start + 20], delimiter=separator, skipinitialspace=True
+            )
+            try:
+                cells = next(reader)
+            except (csv.Error, ValueError):
+                continue
+            found = len(matches(cells[: MAX_COLUMNS + 1], columns))
+            score = (found, 0 if separator == " " else len(cells))
+            # With no match, the first of the widest rows is the one to show in the message.
+            if score > top:
+                top, best = score, (start, start + reader.line_num, separator, cells)
+    return best
+
+
+def _blocks(
+    path: Path, lines: Iterator[str], row: int, separator: str, width: int
+) -> Iterator[Block]:
+    reader = csv.reader(lines, delimiter=separator or "\t", skipinitialspace=True, strict=True)
+    while True:
+        rows: list[list[str]] = []
+        before = reader.line_num
+        try:
+            rows.extend(islice(reader, block_rows(width)))
+        except csv.Error:
+            raise row_error(path, row + len(rows), _UNCLOSED) from None
+        if not rows:
+            return
+        if reader.line_num - before != len(rows):
+            _refuse_swallowed_rows(path, row, rows, separator, width)
+        if max(map(len, rows)) > width:
+            _refuse_extra_cells(path, row, rows, width)
+        yield row, rows
+        row += len(rows)
+
+
+_UNCLOSED = (
+    'a quotation mark (") is not closed at the end of its cell, or the cell is far too long. '
+    "Remove the mark, or save the table from a spreadsheet."
+)
+
+
+def _refuse_swallowed_rows(
+    path: Path, first: int, rows: list[list[str]], separator: str, width: int
+) -> None:
+    """Two stray quotation marks, such as ditto marks, would hide every row between them."""
+    for row, cells in enumerate(rows, first):
+        for cell in cells:
+            if "\n" in cell and cell.count(separator) >= width - 1 and any(map(str.isdigit, cell)):
+                raise row_error(path, row, _UNCLOSED)
+
+
+def _refuse_extra_cells(path: Path, first: int, rows: list[list[str]], width: int) -> None:
+    for row, cells in enumerate(rows, first):
+        if "".join(cells[width:]).strip():
+            raise row_error(
+                path,
+                row,
+                f"it has {len(cells)} cells under {width} headings. If a number or a name holds "
+                "the separator, as a decimal comma may, put it in quotation marks.",
+            )

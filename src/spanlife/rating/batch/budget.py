@@ -1,0 +1,80 @@
+"""What a study's solves will cost, and whether its mesh is one that has been verified."""
+
+from dataclasses import dataclass
+
+from spanlife.rating.study import RatingStudy
+from spanlife.structure.mesher import mesh_bridge
+from spanlife.structure.settings import MeshSettings
+
+# Fitted to the demo and the case study; docs/performance.md says on what machine.
+SECONDS_PER_PASS = 2.0
+"""One factorisation and solution, at 1000 elements."""
+GROWTH = 1.4
+"""The power of the number of elements by which that time grows."""
+ADAPTIVE_PASSES = 13
+REFERENCE_PASSES_PER_STEP = 3.5
+BASE_MB, MB_PER_ELEMENT = 120, 0.3
+FINE_PANELS = 4
+
+VERIFIED_SLENDERNESS = 400
+VERIFIED_ASPECTS = (0.7, 2.0)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The size and cost of a typical solve."""
+
+    elements: int
+    nodes: int
+    seconds_per_solve: float
+    memory_mb: float
+    warnings: tuple[str, ...]
+
+
+def budget(study: RatingStudy) -> Budget:
+    """Return the budget, without running the solver."""
+    coarse = mesh_bridge(study.bridge, study.mesh)
+    panels = [panel.place for panel in coarse.panels if panel.place.member == "main girder"]
+    mesh = mesh_bridge(study.bridge, study.mesh, frozenset(panels[:FINE_PANELS]))
+    most = len(mesh_bridge(study.bridge, study.mesh, frozenset(panels)).elements)
+    reference = REFERENCE_PASSES_PER_STEP * study.solve.reference_steps
+    passes = ADAPTIVE_PASSES if study.solve.protocol == "adaptive" else reference
+    aspects = [p.along[-1] / p.across[-1] for p in coarse.panels if p.place.member == "main girder"]
+    return Budget(
+        elements=len(mesh.elements),
+        nodes=len(mesh.nodes),
+        seconds_per_solve=passes * SECONDS_PER_PASS * (len(mesh.elements) / 1000) ** GROWTH,
+        memory_mb=BASE_MB + MB_PER_ELEMENT * most,
+        warnings=tuple(_warnings(study, min(aspects), max(aspects))),
+    )
+
+
+def _warnings(study: RatingStudy, shortest: float, longest: float) -> list[str]:
+    mesh, default, found = study.mesh, MeshSettings(), []
+    divisions = mesh.panel_divisions * mesh.refinement
+    if divisions < default.panel_divisions:
+        found.append(
+            f"mesh.panel_divisions is below the verified {default.panel_divisions}, so buckling "
+            "loads and ratings may be too high."
+        )
+    if mesh.shear_relief < default.shear_relief and divisions < 12:
+        found.append(
+            f"mesh.shear_relief is below the verified {default.shear_relief}, so thin webs lock "
+            "and ratings may be too high. Restore it, or use 12 panel_divisions."
+        )
+    if mesh.bow_per_depth < default.bow_per_depth / 2:
+        found.append("mesh.bow_per_depth is below what was verified, so buckling may be seen late.")
+    if shortest < VERIFIED_ASPECTS[0] - 0.005 or longest > VERIFIED_ASPECTS[1] + 0.005:
+        found.append(
+            f"Web panels are {shortest:.2f} to {longest:.2f} times as long as deep, and the mesh "
+            f"is verified from {VERIFIED_ASPECTS[0]} to {VERIFIED_ASPECTS[1]:g}. Compare one solve "
+            "with mesh.refinement 2."
+        )
+    girders = study.bridge.main_girders
+    webs = [girders.web_thickness_mm, *(r.web_thickness_mm for r in girders.regions)]
+    if girders.depth_mm / min(web for web in webs if web) > VERIFIED_SLENDERNESS:
+        found.append(
+            f"A web is more than {VERIFIED_SLENDERNESS} times as deep as thick, beyond what was "
+            "verified. Compare one solve with mesh.refinement 2."
+        )
+    return found

@@ -1,0 +1,98 @@
+"""The rows of capacities.csv. Each holds all that is needed to rate its bridge at any speed."""
+
+import functools
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spanlife.rating.capacity.result import Member, Reserve, SolveResult
+from spanlife.traffic.dynamics import MAX_SPEED_MPH, Effect, increment
+
+DO_NOTHING = "do nothing"
+GOVERNING = "governing"
+"""The name, in place of a configuration, of the lowest rating of all configurations."""
+KEY = ("scenario", "configuration", "age_years", "realisation")
+POSITION = ("x_m", "y_m", "z_m")
+MEMBER = ("length_m", "determinant_length_m", "frequency_hz", "effect")
+FLAGS = ("screened", "audited", "perforated", "transverse_near_yield")
+COLUMNS = (
+    *KEY,
+    *("capacity_bsu", "outcome", "mode", "location"),
+    *POSITION,
+    *MEMBER,
+    "buckling_bsu",
+    *FLAGS,
+    *("core_seconds", "message", "reserves"),
+)
+_EVERY_SPEED = tuple(range(MAX_SPEED_MPH + 1))
+
+Dynamics = tuple[float, float, float, Effect]
+"""A member's values of `MEMBER`."""
+
+
+def row(
+    result: SolveResult | None,
+    *,
+    configuration: str,
+    age_years: float,
+    realisation: int,
+    frequencies: Sequence[float] = (),
+    scenario: str = DO_NOTHING,
+    message: str = "",
+) -> dict[str, Any]:
+    """Return one row, with every one of `COLUMNS`.
+
+    `frequencies` are those of the spans at this age, in Hz. A failed solve has no `result`, and
+    `message` says why. A result without frequencies cannot be rated, so it is an error too.
+    """
+    cells: dict[str, Any] = dict.fromkeys(COLUMNS)
+    cells.update(zip(KEY, (scenario, configuration, age_years, realisation), strict=True))
+    if result is None:
+        return cells | {"outcome": "error", "message": message or "the solve left no result"}
+    members = [result.member, *(reserve.member for reserve in result.reserves)]
+    if any(member and member.span > len(frequencies) for member in members):
+        return cells | {"outcome": "error", "message": message or "a span's frequency is missing"}
+    copied = ("capacity_bsu", "outcome", "mode", "location", "buckling_bsu", *FLAGS)
+    cells.update({name: getattr(result, name) for name in copied})
+    cells.update(zip(POSITION, result.position_m or (), strict=False))
+    cells.update(_member(result.member, frequencies) if result.member else {})
+    reserves = [
+        {"name": each.name, "capacity_bsu": _short(each.capacity_bsu)}
+        | _member(each.member, frequencies)
+        for each in _contenders(result, frequencies)
+    ]
+    return cells | {
+        "core_seconds": round(result.cost.core_seconds, 2),
+        "message": message or None,
+        "reserves": json.dumps(reserves) if reserves else None,
+    }
+
+
+@functools.lru_cache(maxsize=4096)
+def factors(member: Dynamics, speeds_mph: tuple[float, ...]) -> NDArray[np.float64]:
+    """Return 1 + phi at each speed."""
+    return np.array([1 + increment(speed, *member) for speed in speeds_mph])
+
+
+def _contenders(result: SolveResult, frequencies: Sequence[float]) -> list[Reserve]:
+    """Return the reserves that are the weakest, or have the largest increment, at some speed."""
+    reserves = sorted(result.reserves, key=lambda each: each.capacity_bsu)
+    if not reserves:
+        return []
+    members = [tuple(_member(each.member, frequencies).values()) for each in reserves]
+    amplified = np.array([factors(member, _EVERY_SPEED) for member in members])
+    static = np.maximum([[each.capacity_bsu] for each in reserves], result.capacity_bsu)
+    kept = {0, *(static / amplified).argmin(axis=0), *amplified.argmax(axis=0)}
+    return [reserves[i] for i in sorted(kept)]
+
+
+def _member(member: Member, frequencies: Sequence[float]) -> dict[str, Any]:
+    sizes = (member.length_m, member.determinant_length_m, frequencies[member.span - 1])
+    return dict(zip(MEMBER, (*map(_short, sizes), member.effect), strict=True))
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.6g}")

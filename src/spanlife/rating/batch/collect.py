@@ -1,0 +1,101 @@
+"""Gathers a bridge's tasks into capacities.csv and results.h5. No case is left out."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from spanlife.files.tables import write_table
+from spanlife.rating.batch import capacities, store
+from spanlife.rating.batch.tasks import LOG, Case, Plan, attempt, finished
+from spanlife.rating.capacity.result import MODEL_VERSION, SolveResult
+from spanlife.rating.population.realisations import sample_table
+from spanlife.rating.study import RatingStudy
+
+CAPACITIES = "capacities.csv"
+
+
+@dataclass(frozen=True)
+class _Found:
+    """The results of the tasks that finished, by folder."""
+
+    solves: dict[str, store.Packed]
+    others: dict[str, Any]
+    solver_versions: set[str]
+
+
+def collect(plan: Plan, root: Path, out: Path, versions: Mapping[str, str]) -> None:
+    """Read the plan's tasks under `root`, and write the two files in `out`."""
+    found = _read(plan.folders, root)
+    cases = [_case(case, plan, found, root) for case in plan.cases]
+    rows = [
+        _row(case, found, each["message"]) for case, each in zip(plan.cases, cases, strict=True)
+    ]
+    solver = {"model": str(MODEL_VERSION), "calculix": ", ".join(sorted(found.solver_versions))}
+    results = store.Results(
+        resolved=plan.study,
+        versions={**versions, **solver},
+        samples=sample_table(RatingStudy.model_validate(plan.study)),
+        cases=pd.DataFrame(cases),
+        frequencies=_frequencies(plan.cases, found),
+        solves=found.solves,
+        sweep=found.others.get(plan.sweep or "", {}),
+    )
+    store.write_results(out / store.FILE, results)
+    write_table(pd.DataFrame(rows, columns=[*capacities.COLUMNS, "solve"]), out / CAPACITIES)
+
+
+def _read(folders: Iterable[str], root: Path) -> _Found:
+    found = _Found({}, {}, set())
+    for folder in folders:
+        if (task := finished(root / folder)) is None:
+            continue
+        found.solver_versions.add(task.calculix)
+        if folder.startswith("solves/"):
+            found.solves[folder] = store.Packed.of(SolveResult.model_validate(task.value))
+        else:
+            found.others[folder] = task.value
+    return found
+
+
+def _case(case: Case, plan: Plan, found: _Found, root: Path) -> dict[str, Any]:
+    """Return the case's keys, with the reason and log of the first task of it that failed."""
+    cells = case.model_dump(exclude={"frequencies"})
+    waiting = case.configuration == "ALC" and case.solve not in found.solves
+    needs = {
+        "the sweep failed: ": plan.sweep if waiting else None,
+        "": case.solve,
+        "the frequencies failed: ": case.frequencies,
+    }
+    for prefix, folder in needs.items():
+        if folder and folder not in found.solves and folder not in found.others:
+            tried = attempt(root / folder)
+            reason = (tried.failure or "it ended without a result.") if tried else "it never ran."
+            log = f"{folder}/{LOG}"
+            return cells | {"message": f"{prefix}{reason} Log: {log}", "log": log}
+    return cells | {"message": "", "log": ""}
+
+
+def _row(case: Case, found: _Found, message: str) -> dict[str, Any]:
+    summary = None if message else found.solves[case.solve].summary
+    return capacities.row(
+        SolveResult.model_validate_json(summary) if summary else None,
+        configuration=case.configuration,
+        age_years=case.age_years,
+        realisation=case.realisation,
+        frequencies=found.others.get(case.frequencies, ()),
+        scenario=case.scenario,
+        message=message,
+    ) | {"solve": case.solve}
+
+
+def _frequencies(cases: Iterable[Case], found: _Found) -> pd.DataFrame:
+    folders = {(case.scenario, case.age_years): case.frequencies for case in cases}
+    rows = [
+        (*when, span, frequency)
+        for when, folder in folders.items()
+        for span, frequency in enumerate(found.others.get(folder, ()), start=1)
+    ]
+    return pd.DataFrame(rows, columns=["scenario", "age_years", "span", "frequency_hz"])

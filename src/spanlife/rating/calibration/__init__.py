@@ -1,0 +1,1 @@
+"""A study's corrosion, updated from thickness readings."""

@@ -1,0 +1,89 @@
+"""A bridge's linear response to one axle at stations along the track, and so to any train."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from spanlife.calculix.linear import LinearSolver
+from spanlife.calculix.shells import State
+from spanlife.rating.capacity.loading import Placement, rating_train
+from spanlife.rating.capacity.model import BridgeModel
+from spanlife.rating.study import RatingStudy
+from spanlife.structure.loads import downward, track_load, trackbed
+from spanlife.structure.members import cross_girder_stations
+from spanlife.structure.mesh import Array, divide
+from spanlife.traffic.vehicles import Vehicle
+
+STATION_SPACING_M = 0.9
+"""Sleepers spread an axle over about twice this, which smooths the influence lines."""
+AXLE_N = 1e5
+_STATIONS_PER_RUN = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Influence:
+    """States under an axle of AXLE_N at each station. The first and last are off the bridge."""
+
+    stations: Array
+    states: tuple[State, ...]
+    """For the stations between those two."""
+
+    @classmethod
+    def solve(cls, model: BridgeModel, solver: LinearSolver) -> Self:
+        """Solve for every station."""
+        bridge, stations = model.study.bridge, _stations(model.study)
+        axles = [trackbed(bridge).axle(x, AXLE_N) for x in stations[1:-1]]
+        loads = [downward(track_load(bridge, model.mesh, lambda _, a=a: a)) for a in axles]  # type: ignore[misc]
+        states: list[State] = []
+        for first in range(0, len(loads), _STATIONS_PER_RUN):
+            some = loads[first : first + _STATIONS_PER_RUN]
+            states += solver.static(f"axles{first + 1}", model.shells, some)
+        return cls(stations, tuple(states))
+
+    def weights(self, vehicle: Vehicle, position: float, direction: int = 1) -> Array:
+        """Return the multiple of each state that a vehicle amounts to."""
+        at = [position - direction * np.array(vehicle.axle_positions)]
+        loads = [np.array(vehicle.axle_loads)]
+        for load in vehicle.distributed:
+            ends = position - direction * np.array([load.start, load.end])
+            start, end = np.clip(np.sort(ends), self.stations[0], self.stations[-1])
+            count = math.ceil((end - start) / 0.1) + 1
+            at.append(start + (end - start) * (np.arange(count) + 0.5) / count)
+            loads.append(np.full(count, load.intensity * (end - start) / count))
+        size = len(self.stations)
+        index = np.interp(np.concatenate(at), self.stations, np.arange(size))
+        before, forces = np.minimum(index.astype(int), size - 2), np.concatenate(loads) / AXLE_N
+        far = forces * (index - before)
+        shares = np.bincount(before, forces - far, size) + np.bincount(before + 1, far, size)
+        return np.asarray(shares[1:-1], dtype=float)
+
+
+def placements(study: RatingStudy) -> list[Placement]:
+    """Return every position of every layout, both ways, from entering until its axles have left."""
+    if study.loads.alc_position_m is not None:
+        return [Placement(position_m=study.loads.alc_position_m)]
+    length, step = study.bridge.length, study.loads.sweep_step_m
+    found = []
+    for number, layout in enumerate(rating_train(study).layouts):
+        for travel in np.arange(0, length + max(layout.edges, default=0) + step, step).tolist():
+            found.append(Placement(position_m=round(travel, 6), layout=number))
+            found.append(
+                Placement(position_m=round(length - travel, 6), direction=-1, layout=number)
+            )
+    return found
+
+
+def _stations(study: RatingStudy) -> Array:
+    bridge = study.bridge
+    spans = range(1, len(bridge.spans) + 1)
+    breaks = np.sort(
+        [*bridge.supports(), *(x for s in spans for x in cross_girder_stations(bridge, s))]
+    )
+    inside = divide(breaks, np.ceil(np.diff(breaks) / STATION_SPACING_M).astype(int))
+    reach = max(strip.end for strip in trackbed(bridge).axle(0.0, AXLE_N))
+    half = bridge.girder_spacing_m / 2
+    edges = [bridge.supports(y) for y in (-half, half)]
+    first, last = min(e[0] for e in edges) - reach, max(e[-1] for e in edges) + reach
+    return np.concatenate([[first], inside, [last]])

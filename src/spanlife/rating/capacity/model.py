@@ -1,0 +1,153 @@
+"""One realisation of the bridge on one mesh, ready for the solver."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spanlife.calculix.materials import Metal
+from spanlife.calculix.shells import GRAVITY, ShellModel, State
+from spanlife.rating.population.realisations import Realisation
+from spanlife.rating.study import RatingStudy
+from spanlife.structure.gauges import Gauges
+from spanlife.structure.loads import deck_mass, downward
+from spanlife.structure.mesh import Array, Mesh, Place
+from spanlife.structure.mesher import mesh_bridge
+from spanlife.structure.panels import panel_forces
+from spanlife.structure.thickness import Thickness, corroded_thickness, is_main_web
+
+
+@dataclass(frozen=True, eq=False)
+class BridgeModel:
+    """A meshed, corroded bridge with flat webs."""
+
+    study: RatingStudy
+    realisation: Realisation
+    mesh: Mesh
+
+    @cached_property
+    def thickness(self) -> Thickness:
+        return corroded_thickness(self.study.bridge, self.mesh, self.realisation.loss)
+
+    @cached_property
+    def metal(self) -> Metal:
+        steel, sample = self.study.bridge.steel, self.realisation
+        hardening = steel.hardening_mpa * 1e6
+        return Metal(
+            sample.modulus, steel.poisson, steel.density_kg_per_m3, sample.yield_stress, hardening
+        )
+
+    @cached_property
+    def shells(self) -> ShellModel:
+        mesh = self.mesh
+        tapered, elastic = np.zeros((2, len(mesh.elements)), dtype=bool)
+        for plate in mesh.plates:
+            tapered[plate.elements] = is_main_web(plate)
+            elastic[plate.elements] = not plate.is_assessed
+        return ShellModel(
+            nodes=mesh.nodes,
+            elements=mesh.elements,
+            thickness=self.thickness.of_elements,
+            metal=self.metal,
+            shear_relief=self.study.mesh.shear_relief,
+            node_thickness=self.thickness.of_nodes,
+            tapered=tapered,
+            elastic=elastic,
+            springs=self._springs(),
+            links=[
+                (*nodes, 1, self.metal.modulus * area / length)
+                for nodes, area, length in self._ties
+            ],
+        )
+
+    @cached_property
+    def gauges(self) -> Gauges:
+        damage = self.study.damage
+        length, exclusion = damage.averaging_length_mm / 1000, damage.exclusion_mm / 1000
+        return Gauges.on(self.mesh, length, exclusion, surface=damage.yield_at == "surface")
+
+    @cached_property
+    def panel_thickness(self) -> Array:
+        """Each panel's mean thickness."""
+        return np.array([self.thickness.mean(self.mesh, panel) for panel in self.mesh.panels])
+
+    @cached_property
+    def plate_thickness(self) -> Array:
+        """Each assessed plate's mean thickness."""
+        return np.array([self.thickness.mean(self.mesh, plate) for plate in self.gauges.plates])
+
+    @property
+    def yield_strain(self) -> float:
+        """The von Mises strain at first yield."""
+        return self.metal.yield_stress / (3 * self.metal.shear_modulus)
+
+    @property
+    def limit_strain(self) -> float:
+        """The von Mises strain at the threshold of plastic strain."""
+        hardened = 1 + self.metal.hardening / (3 * self.metal.shear_modulus)
+        return self.yield_strain + hardened * self.study.damage.plastic_strain
+
+    @cached_property
+    def carried(self) -> Array:
+        """The mass of deck and ties on each node. The deck's includes that of its plate."""
+        carried = deck_mass(self.study.bridge, self.mesh)
+        plates = [p.elements for p in self.mesh.plates if p.place.member == "deck plate"]
+        own = sum(self.shells.element_masses[elements].sum() for elements in plates)
+        if carried.any():
+            carried *= max(1 - own / carried.sum(), 0.0)
+        for nodes, area, length in self._ties:
+            carried[list(nodes)] += self.metal.density * area * length / 2
+        return carried
+
+    @property
+    def mass(self) -> float:
+        """The mass of the steelwork and deck."""
+        return float(self.shells.element_masses.sum() + self.carried.sum())
+
+    @cached_property
+    def self_weight(self) -> Array:
+        """The permanent load's force on each node."""
+        return downward((self.carried + self.shells.node_masses) * GRAVITY)
+
+    def forces_in_panels(self, state: State) -> Array:
+        """Return `panel_forces` for every panel."""
+        thickness, metal = self.thickness.of_elements, self.metal
+        arguments = (state.strain, thickness, metal.modulus, metal.poisson)
+        return np.array([panel_forces(panel, *arguments) for panel in self.mesh.panels])
+
+    def reactions(self, displacement: Array) -> Array:
+        """Return the upward force from each bearing."""
+        stiffness = self.study.bridge.bearings.vertical_kn_per_m * 1e3
+        settled = [
+            bearing.shares @ displacement[bearing.nodes, 2] for bearing in self.mesh.bearings
+        ]
+        return np.asarray(-stiffness * self.realisation.bearing_factor * np.array(settled))
+
+    @cached_property
+    def _ties(self) -> list[tuple[tuple[int, int], float, float]]:
+        """The nodes, area and length of each tie."""
+        ys = self.mesh.nodes[:, 1]
+        return [
+            (tie.nodes, tie.breadth * thickness, abs(ys[tie.nodes[1]] - ys[tie.nodes[0]]))
+            for tie, thickness in zip(self.mesh.ties, self.thickness.of_ties, strict=True)
+        ]
+
+    def _springs(self) -> list[tuple[int, int, float]]:
+        bearings, factor = self.study.bridge.bearings, 1e3 * self.realisation.bearing_factor
+        springs = []
+        for bearing in self.mesh.bearings:
+            for node, share in zip(bearing.nodes.tolist(), bearing.shares.tolist(), strict=True):
+                springs.append((node, 2, share * factor * bearings.vertical_kn_per_m))
+                springs += [(node, a, share * factor * bearings.lateral_kn_per_m) for a in (0, 1)]
+        return springs
+
+
+def build_model(
+    study: RatingStudy,
+    realisation: Realisation,
+    fine: frozenset[Place] = frozenset(),
+    *,
+    rough: bool = False,
+) -> BridgeModel:
+    """Mesh and corrode the study's bridge. `fine` and `rough` are those of `mesh_bridge`."""
+    return BridgeModel(study, realisation, mesh_bridge(study.bridge, study.mesh, fine, rough=rough))

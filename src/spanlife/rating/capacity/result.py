@@ -1,0 +1,81 @@
+"""What one push of one bridge leaves behind."""
+
+from typing import Literal
+
+from spanlife.files.sections import Section
+
+MODEL_VERSION = 1
+"""Raise this when a change of code changes capacities: stored solves are then run again."""
+
+Outcome = Literal["damage", "survived", "lower_bound", "error"]
+
+
+class Member(Section):
+    """What the dynamic increment needs to know of a member, apart from its frequency."""
+
+    span: int
+    """The bridge span, counted from 1, whose frequency applies."""
+    length_m: float
+    determinant_length_m: float
+    effect: Literal["bending", "shear"] = "bending"
+
+
+class Reserve(Section):
+    """The static load that a member would take, had damage not started elsewhere."""
+
+    name: str
+    member: Member
+    capacity_bsu: float
+
+
+class PathPoint(Section):
+    """One accepted step of a push."""
+
+    load_bsu: float
+    deflection_mm: float
+    """The mean downward movement under the train, since the self-weight went on."""
+    lateral_mm: float
+    """The largest sideways movement of a main girder's web or top flange."""
+    utilisation: float
+    """The largest damage measure, which is 1 at its threshold."""
+
+
+class Cost(Section):
+    """What a solve cost."""
+
+    core_seconds: float = 0.0
+    solver_seconds: float = 0.0
+    solver_runs: int = 0
+    iterations: int = 0
+    peak_mb: float = 0.0
+    elements: int = 0
+
+
+class SolveResult(Section):
+    """The static capacity of one realisation at one age under one load configuration."""
+
+    capacity_bsu: float
+    outcome: Literal["damage", "survived", "lower_bound"]
+    mode: str = ""
+    location: str = ""
+    position_m: tuple[float, float, float] | None = None
+    """Where damage starts: along the track, to the left of the centre line, and up."""
+    member: Member | None = None
+    """The member where damage starts; none if the bridge survived."""
+    reserves: tuple[Reserve, ...] = ()
+    """Every kind of member in every span. One with a larger increment may govern at speed."""
+    buckling_bsu: float | None = None
+    """The linear buckling load."""
+    train_position_m: float | None = None
+    """Where ALC's first axle stood, from the first support."""
+    train_direction: int | None = None
+    """1 if that train travelled from the first span to the last, and otherwise -1."""
+    screened: bool = False
+    """Linear solves showed that the bridge plainly survives, so it was not pushed."""
+    audited: bool = False
+    """The bridge passed the screen, and was pushed all the same as a check on it."""
+    perforated: bool = False
+    transverse_near_yield: bool = False
+    """A cross girder or rail bearer passed 95 % of its yield stress."""
+    path: tuple[PathPoint, ...] = ()
+    cost: Cost = Cost()

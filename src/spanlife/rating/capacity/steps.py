@@ -1,0 +1,129 @@
+"""Takes arc-length steps on one bowed bridge. Every step is a checkpoint."""
+
+import shutil
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from spanlife.calculix.arclength import Control, Driver, Line, Point
+from spanlife.calculix.output import Output
+from spanlife.calculix.shells import PRINT_STATE, ShellModel, load_cards, nodal_load
+from spanlife.errors import SolverError
+from spanlife.files.atomic import replacing
+from spanlife.rating.capacity.damage import Measures, Reading
+from spanlife.rating.capacity.imperfection import flange_sway, panel_bows
+from spanlife.rating.capacity.journal import Entry, Journal
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A state on the path."""
+
+    point: Point
+    reading: Reading
+    start: "Sample | None" = None
+    line: Line | None = None
+    """What it was solved on. None if it comes from the linear solve, and so has no restart file."""
+
+    @property
+    def load(self) -> float:
+        return self.point.load
+
+
+@dataclass
+class Stepper:
+    """Solves in `scratch`, and keeps decks, logs and restart files in the journal's folder."""
+
+    measures: Measures
+    journal: Journal
+    scratch: Path
+    taken: int = 0
+
+    def estimated_start(self) -> Sample:
+        """Return the linear state under self-weight. A step from it applies that weight too."""
+        permanent = self.measures.linear.permanent
+        return Sample(
+            Point("", 0.0, self.work(permanent.displacement)), self.measures.read(permanent)
+        )
+
+    def work(self, displacement: np.ndarray) -> float:
+        """Return the mean displacement along the train's load."""
+        load = self.measures.linear.load
+        return float(np.sum(load * displacement) / np.abs(load).sum())
+
+    def step(self, start: Sample, line: Line) -> Sample | None:
+        """Return the state on `line`, or None if no equilibrium was found."""
+        self.taken += 1
+        job = f"step{self.taken:03d}"
+
+        def run() -> Entry:
+            solved = self._solve(job, start, line)
+            if solved is None:
+                return {}
+            point, output = solved
+            reading = self.measures.read(self._shells.states(output)[-1])
+            return {"point": np.array([point.load, point.work]), **vars(reading)}
+
+        entry = self.journal.recall(job, (self._driver.model, start.point.job, repr(line)), run)
+        if "point" not in entry:
+            return None
+        reading = Reading(*(entry[field.name] for field in fields(Reading)))
+        return Sample(Point(job, *entry["point"].tolist()), reading, start, line)
+
+    def keep_only(self, *samples: Sample) -> None:
+        """Delete the restart files of the steps so far, but for these."""
+        kept = {sample.point.job for sample in samples}
+        for job in {f"step{n:03d}" for n in range(1, self.taken + 1)} - kept:
+            self._driver.discard(job)
+            (self.journal.folder / f"{job}.rout").unlink(missing_ok=True)
+
+    def _solve(self, job: str, start: Sample, line: Line) -> tuple[Point, Output] | None:
+        driver = self._driver
+        if start.line is None:
+            solved = driver.step(
+                job, None, line, load_cards(self.measures.linear.model.self_weight)
+            )
+        else:
+            self._restore(start, start.line)
+            solved = driver.step(job, start.point, line)
+        if solved is not None:
+            _copy(f"{job}.rout", self.scratch, self.journal.folder)
+        return solved
+
+    def _restore(self, sample: Sample, line: Line) -> None:
+        """Bring back a sample's restart file, solving for it again if it is lost or cut short."""
+        if not self._driver.can_resume(sample.point):
+            _copy(f"{sample.point.job}.rout", self.journal.folder, self.scratch)
+        if not self._driver.can_resume(sample.point) and (
+            sample.start is None or self._solve(sample.point.job, sample.start, line) is None
+        ):
+            raise SolverError(f"{self.scratch / sample.point.job} could not be solved again.")
+
+    @cached_property
+    def _shells(self) -> ShellModel:
+        linear = self.measures.linear
+        flat = linear.model.shells
+        return replace(flat, nodes=flat.nodes + panel_bows(linear) + flange_sway(linear)[0])
+
+    @cached_property
+    def _driver(self) -> Driver:
+        shells, linear = self._shells, self.measures.linear
+        control = Control(nodal_load(linear.load), shells.spare_node, shells.spare_element)
+        cold = "*INITIAL CONDITIONS,TYPE=TEMPERATURE\nSHELLNODES,0.\n"
+        return Driver(
+            self.scratch,
+            shells.cards(plastic=True) + cold + control.cards(),
+            control,
+            PRINT_STATE,
+            linear.model.study.solve.stall_minutes * 60,
+            self.journal.meter,
+        )
+
+
+def _copy(name: str, source: Path, target: Path) -> None:
+    if source != target and (source / name).is_file():
+        target.mkdir(parents=True, exist_ok=True)
+        with replacing(target / name) as draft:
+            shutil.copyfile(source / name, draft)

@@ -1,0 +1,63 @@
+"""Moves the train over the bridge as built, and keeps each position that is some plate's worst."""
+
+from pathlib import Path
+
+import numpy as np
+
+from spanlife.calculix.linear import LinearSolver
+from spanlife.files.sections import Section
+from spanlife.rating.capacity.estimate import Demand, Estimate, panel_shares
+from spanlife.rating.capacity.influence import Influence, placements
+from spanlife.rating.capacity.loading import Placement, rating_train, train_load
+from spanlife.rating.capacity.model import BridgeModel, build_model
+from spanlife.rating.population.realisations import as_built
+from spanlife.rating.study import RatingStudy
+from spanlife.structure.loads import downward
+
+
+class Candidate(Section):
+    """A load and its demand, at a load factor of 1."""
+
+    placement: Placement | None
+    """None for ELC."""
+    demand: Demand
+
+
+class Sweep(Section):
+    """The demands on the bridge as built."""
+
+    permanent: Demand
+    elc: Candidate
+    alc: tuple[Candidate, ...] = ()
+    """The positions that are worst for some plate. The first is worst for the bridge."""
+
+
+def sweep(study: RatingStudy, folder: Path) -> Sweep:
+    """Return the demands of self-weight, of ELC and of ALC's critical positions."""
+    solver = LinearSolver(folder, study.solve.stall_minutes * 60)
+    model = build_model(study, as_built(study), rough=True)
+    standing = survey(model, solver)
+    moving = _candidates(model, Influence.solve(model, solver))
+    shares = np.array([[*c.demand.plates, *panel_shares(model, c.demand)[0]] for c in moving])
+    critical = [moving[i] for i in np.unique(shares.argmax(axis=0))]
+    critical.sort(key=lambda c: Estimate.of(model, standing.permanent, c.demand).first_damage)
+    return Sweep(permanent=standing.permanent, elc=standing.elc, alc=tuple(critical))
+
+
+def survey(model: BridgeModel, solver: LinearSolver) -> Sweep:
+    """Return the demands of self-weight and ELC alone."""
+    train = downward(train_load(model.study, model.mesh, None))
+    states = solver.static("survey", model.shells, [model.self_weight, train])
+    permanent, elc = (Demand.of(model, state) for state in states)
+    return Sweep(permanent=permanent, elc=Candidate(placement=None, demand=elc))
+
+
+def _candidates(model: BridgeModel, influence: Influence) -> list[Candidate]:
+    forces = np.array([model.forces_in_panels(state) for state in influence.states])
+    readings = np.array([model.gauges.read(state.strain) for state in influence.states])
+    layouts, found = rating_train(model.study).layouts, []
+    for at in placements(model.study):
+        weights = influence.weights(layouts[at.layout], at.position_m, at.direction)
+        effects = (np.tensordot(weights, each, axes=1) for each in (forces, readings))
+        found.append(Candidate(placement=at, demand=Demand.from_readings(model, *effects)))
+    return found

@@ -1,0 +1,177 @@
+"""What a reader must know before relying on a set of ratings."""
+
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from spanlife.probability.fragility import failure_bound
+from spanlife.rating.decisions.answer import Answer
+from spanlife.rating.decisions.forecast import Forecast
+from spanlife.rating.fragility.assessment import MOST_REALISATIONS, TOP_RA, ra_name
+
+USUAL_REALISATIONS = 30
+LONG_GAP_YEARS = 20
+_CASE = ["scenario", "configuration", "age_years"]
+
+
+def cautions(forecast: Forecast, capacities: pd.DataFrame, bde: pd.DataFrame) -> list[str]:
+    """Return the cautions, the gravest first."""
+    return [
+        *_failed_solves(forecast, capacities),
+        *_untested_deck(forecast),
+        *_fits(forecast),
+        *_sample_size(forecast),
+        *_borderline(forecast),
+        *_long_gap(forecast),
+        *_unseen_work(forecast),
+        *_solves(capacities),
+        *_equations(bde),
+    ]
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """Return "a, b and c", cut short if there are many."""
+    words = [f"{item:g}" if isinstance(item, float) else str(item) for item in items]
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def _ages(rows: pd.DataFrame) -> str:
+    ages = sorted(map(float, rows["age_years"].unique()))
+    return f"age{'s' * (len(ages) > 1)} {listed(ages)}"
+
+
+def _failed_solves(forecast: Forecast, capacities: pd.DataFrame) -> Iterator[str]:
+    failed = capacities[capacities["outcome"] == "error"]
+    if len(failed):
+        marked = (forecast.ratings["status"] == "incomplete").any()
+        fate = "rest on the other solves and may be too high" if marked else "are withheld"
+        yield (
+            f"{len(failed)} of {len(capacities)} solves failed, at {_ages(failed)}. "
+            f"The ratings concerned {fate}. Mend the cause and run again."
+        )
+    sizes = capacities.groupby(_CASE).size()
+    if sizes.min() < sizes.max():
+        yield (
+            f"The samples differ in size, from {sizes.min()} to {sizes.max()}. If failed solves "
+            "were left out, put them back as `error` or `lower_bound`: they may be the weakest."
+        )
+    if forecast.record.speeds_mph == (0,):
+        yield "These ratings include no dynamic increment, so they are too high for a moving train."
+
+
+def _untested_deck(forecast: Forecast) -> Iterator[str]:
+    if set(forecast.ratings["configuration"]) == {"ELC"}:
+        yield (
+            "Only ELC was studied. It loads the deck less than real axles do, and leaves no span "
+            "empty, so the ratings may be too high. Add ALC to configurations."
+        )
+
+
+def _fits(forecast: Forecast) -> Iterator[str]:
+    ratings = forecast.ratings
+    if len(poor := ratings[ratings["status"] == "poor_fit"]):
+        yield (
+            f"The lognormal curve fits poorly at {_ages(poor)}. Those ratings rest on the lower of "
+            "the curve and the weakest of the sample."
+        )
+    unproven = ratings[(ratings["status"] == "no_damage") & (ratings["ra_continuous"] < TOP_RA)]
+    if len(unproven):
+        yield (
+            f"At {_ages(unproven)} no bridge was damaged, but the load applied was too low to "
+            "prove RA10 at every speed. Apply more (solve.max_load_factor)."
+        )
+
+
+def _sample_size(forecast: Forecast) -> Iterator[str]:
+    size = int(forecast.ratings["realisations"].min())
+    if size < USUAL_REALISATIONS:
+        yield (
+            f"The sample has a size of only {size}. Even with none damaged, the "
+            f"chance of damage could be {100 * failure_bound(0, size):.0f} %. "
+            f"Use {USUAL_REALISATIONS} or more for a decision."
+        )
+
+
+def _borderline(forecast: Forecast) -> Iterator[str]:
+    answer, ratings = Answer(forecast), forecast.ratings
+    now = answer.outlook.at(answer.age, answer.speed)
+    if ra_name(now.low) == ra_name(now.high):
+        return
+    rows = ratings[
+        (ratings["scenario"] == forecast.baseline) & (ratings["speed_mph"] == answer.speed)
+    ]
+    rows = rows.assign(distance=(rows["age_years"] - answer.age).abs())
+    nearest = rows.sort_values(["distance", "ra_continuous"]).iloc[0]
+    text = f"The rating at age {answer.age:g} is borderline."
+    if pd.isna(needed := nearest["realisations_to_settle"]):
+        yield f"{text} Solve at that age, or with more load, to settle it."
+    elif needed >= MOST_REALISATIONS:
+        yield f"{text} It is too near a whole number for more realisations to settle it."
+    else:
+        which = "it" if nearest["distance"] == 0 else f"the one at age {nearest['age_years']:g}"
+        yield f"{text} About {needed:.0f} realisations would settle {which}."
+
+
+def _long_gap(forecast: Forecast) -> Iterator[str]:
+    answer = Answer(forecast)
+    before, after = _studied_around(answer, answer.age)
+    names = {ra_name(answer.outlook.at(age, answer.speed).value) for age in (before, after)}
+    if after - before > LONG_GAP_YEARS and len(names) > 1:
+        yield (
+            f"Today's rating lies on a straight line between ages {before:g} and {after:g}. "
+            f"Study age {answer.age:g} itself to be sure of it."
+        )
+    elif answer.ra is not None:
+        loss = answer.loss(answer.ra, answer.speed)
+        before, after = _studied_around(answer, loss.age) if loss.status == "lost" else (0, 0)
+        if after - before > LONG_GAP_YEARS:
+            yield (
+                f"The date on which RA{answer.ra} is lost lies on a straight line between ages "
+                f"{before:g} and {after:g}, and may be years out. Study ages between them."
+            )
+
+
+def _studied_around(answer: Answer, age: float) -> tuple[float, float]:
+    ages = answer.outlook.ages
+    return float(ages[ages <= age][-1]), float(ages[ages >= age][0])
+
+
+def _unseen_work(forecast: Forecast) -> Iterator[str]:
+    for name in forecast.scenarios:
+        if name not in forecast.record.works and len(forecast.scenarios) > 1:
+            yield (
+                f"The dates of the work in '{name}' are unknown, so a dip between two ages would "
+                "be missed. Name its study with --study."
+            )
+        ages = forecast.outlook(name).ages
+        for work in forecast.record.works.get(name, ()):
+            if ages[0] < work.age_years < ages[-1] and work.age_years not in ages:
+                yield (
+                    f"'{name}' has work at age {work.age_years:g}, which was not studied, so the "
+                    "rating before it may be lower than is shown. Add that age to ages_years."
+                )
+
+
+def _solves(capacities: pd.DataFrame) -> Iterator[str]:
+    outcome = capacities["outcome"]
+    findings = {
+        "passed the linear screen but were damaged when pushed, so other screened bridges may be "
+        "rated too high; set solve.screening to false": capacities["audited"]
+        & outcome.isin(("damage", "lower_bound")),
+        "stopped converging, and count as damage at their last load": outcome == "lower_bound",
+        "failed under their own weight": (capacities["capacity_bsu"] == 0) & (outcome != "error"),
+        "have a plate corroded through, which the model keeps 1 mm thick": capacities["perforated"],
+    }
+    counted = [f"{rows.sum()} {text}" for text, rows in findings.items() if rows.any()]
+    if counted:
+        yield f"Of {len(capacities)} cases, {'; '.join(counted)}."
+
+
+def _equations(bde: pd.DataFrame) -> Iterator[str]:
+    if len(higher := bde[bde["status"] == "rates_higher"]):
+        yield (
+            f"At {_ages(higher)} a BDE in bde.csv rates higher than the fragilities at some "
+            "speeds. Use the table of ratings."
+        )

@@ -1,0 +1,1 @@
+"""Capacities to fragility curves, ratings and BDEs. It knows no solver."""

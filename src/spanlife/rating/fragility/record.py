@@ -1,0 +1,87 @@
+"""fit.json: what a fit was asked for, so that its tables can be read without the study."""
+
+import json
+import math
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field
+
+from spanlife.errors import InputError
+from spanlife.files.sections import Section
+from spanlife.rating.batch.capacities import DO_NOTHING
+from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.fit import Fit
+
+FILE = "fit.json"
+FORMAT_VERSION = 1
+
+
+class Work(Section):
+    """One intervention of a scenario."""
+
+    action: Literal["repaint", "replace"]
+    age_years: float
+    zones: tuple[str, ...] = ()
+    coating_life_years: float | None = None
+
+
+class FitRecord(Section):
+    """The settings of a fit, and what it knew of the bridge."""
+
+    format_version: int = FORMAT_VERSION
+    name: str = "Bridge"
+    built_year: int | None = None
+    speeds_mph: tuple[float, ...] = RatingStudy.model_fields["speeds_mph"].default
+    works: dict[str, tuple[Work, ...]] = Field(default={DO_NOTHING: ()})
+    """The interventions of each scenario that the study describes."""
+    fit: Fit = Fit()
+    source: str | None = None
+    """The user's table of capacities. None if they come from a run in the same folder."""
+
+    @classmethod
+    def of(cls, study: RatingStudy) -> Self:
+        works = {
+            scenario.name: tuple(
+                Work.model_validate(work.model_dump(include=set(Work.model_fields)))
+                for work in sorted(scenario.interventions, key=lambda work: work.age_years)
+            )
+            for scenario in study.scenarios
+        }
+        return cls(
+            name=study.name,
+            built_year=study.bridge.built_year,
+            speeds_mph=study.speeds_mph,
+            works=works,
+            fit=study.fit,
+        )
+
+    @property
+    def line_speed(self) -> float:
+        """The speed at which the answer is given."""
+        asked = self.fit.line_speed_mph
+        return asked if asked is not None and asked in self.speeds_mph else max(self.speeds_mph)
+
+    @property
+    def age_today(self) -> int | None:
+        if self.built_year is None or self.fit.today is None:
+            return None
+        return self.fit.today - self.built_year
+
+    def year(self, age: float) -> int | None:
+        """Return the calendar year in which the bridge reaches `age`, if that is known."""
+        if self.built_year is None or not math.isfinite(age):
+            return None
+        return self.built_year + math.floor(age + 1e-3)
+
+
+def read_record(folder: Path) -> FitRecord:
+    """Read the record of the fit in a folder of results."""
+    path = folder / FILE
+    try:
+        data = json.loads(path.read_text(encoding="utf-8"))
+        if data["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{path} was written by a later spanlife. Upgrade to read it.")
+        return FitRecord.model_validate(data)
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is missing or damaged. Delete it and run or fit again.") from None

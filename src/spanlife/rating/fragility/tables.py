@@ -1,0 +1,135 @@
+"""Capacities to the tables of fragilities, ratings and BDEs."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spanlife.probability.fragility import Sample, failure_bound
+from spanlife.probability.intervals import Bounded
+from spanlife.rating.fragility.assessment import (
+    RA0_BSU,
+    Assessment,
+    assess,
+    ra_number,
+    realisations_to_settle,
+)
+from spanlife.rating.fragility.at_speed import AtSpeed, Dynamic
+from spanlife.rating.fragility.bde import fit_bde
+from spanlife.rating.study.fit import Fit
+
+CASE = ["scenario", "configuration", "age_years"]
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The contents of fragility.csv, ratings.csv and bde.csv."""
+
+    fragility: pd.DataFrame
+    ratings: pd.DataFrame
+    bde: pd.DataFrame
+
+
+def fit_tables(capacities: pd.DataFrame, speeds: tuple[float, ...], fit: Fit) -> Tables:
+    """Rate every scenario, configuration and age of a table at each of the rising `speeds`."""
+    dynamic = Dynamic(capacities, speeds, weakest=fit.weakest_at_speed)
+    fragility: list[Row] = []
+    ratings: list[Row] = []
+    bde: list[Row] = []
+    known: dict[bytes, list[Assessment]] = {}  # Scenarios share their early ages.
+    for case, rows in _cases(capacities):
+        moving = dynamic.of(rows)
+        errors = len(rows) - len(moving.solves)
+        key = b"%d %b %b" % (errors, moving.loads.tobytes(), moving.sample(0).survived.tobytes())
+        if key not in known:
+            known[key] = _assess_speeds(moving, errors, fit)
+        for column, (speed, found) in enumerate(zip(speeds, known[key], strict=True)):
+            sample, start = moving.sample(column), case | {"speed_mph": speed}
+            counts = {"realisations": len(rows), "damaged": sample.failures, "errors": errors}
+            fragility.append(start | _fragility(found, sample, fit) | counts)
+            ratings.append(start | _rating(found, sample, fit) | counts | {"note": found.note})
+        bde.append(case | _bde(speeds, known[key]) | {"errors": errors})
+    whole = dict.fromkeys(("ra", "ra_low", "ra_high", "realisations_to_settle"), "Int64")
+    return Tables(pd.DataFrame(fragility), pd.DataFrame(ratings).astype(whole), pd.DataFrame(bde))
+
+
+def _cases(capacities: pd.DataFrame) -> Iterator[tuple[Row, pd.DataFrame]]:
+    for _, line in capacities.groupby(CASE[:2], sort=False):
+        for key, rows in line.groupby(CASE):
+            yield dict(zip(CASE, key, strict=True)), rows
+
+
+def _assess_speeds(moving: AtSpeed, errors: int, fit: Fit) -> list[Assessment]:
+    size, count = moving.loads.shape
+    failed = f"{errors} of {errors + size} solves failed"
+    if errors and (fit.on_error == "withhold" or not size):
+        unknown = Bounded(math.nan, math.nan, math.nan)
+        return [Assessment(unknown, "withheld", f"{failed}, and may be the weakest")] * count
+    found: list[Assessment] = []
+    for column in range(count):
+        this = assess(moving.sample(column), fit)
+        found.append(_no_higher_than(this, found[-1].load) if found else this)
+    if not errors:
+        return found
+    return [
+        replace(
+            each,
+            status="incomplete",
+            note=f"{failed}, so this may be too high; {each.note or each.status}",
+        )
+        for each in found
+    ]
+
+
+def _no_higher_than(found: Assessment, slower: Bounded) -> Assessment:
+    """A train that is allowed one speed may also run more slowly."""
+    load = found.load
+    held = Bounded(min(load.value, slower.value), min(load.low, slower.low), load.high)
+    notes = [found.note, "held to the rating at a lower speed" if held.value < load.value else ""]
+    return replace(found, load=held, note="; ".join(filter(None, notes)))
+
+
+def _fragility(found: Assessment, sample: Sample, fit: Fit) -> Row:
+    curve, rated = found.curve, found.status != "withheld"
+    return {
+        "median_bsu": curve.median if curve else math.nan,
+        "dispersion": curve.dispersion if curve else math.nan,
+        "status": found.status,
+        "estimator": fit.estimator,
+        "fit_p_value": found.p_value,
+        "lowest_bsu": sample.loads.min() if rated else math.nan,
+        "probability_bound": failure_bound(sample.failures, sample.size)
+        if rated and not curve
+        else math.nan,
+    }
+
+
+def _rating(found: Assessment, sample: Sample, fit: Fit) -> Row:
+    value, low, high = (x - RA0_BSU for x in (found.load.value, found.load.low, found.load.high))
+    settle = None if math.isnan(value) else realisations_to_settle(found, sample.size, fit)
+    return {
+        "ra_continuous": value,
+        "ra": ra_number(value),
+        "status": found.status,
+        "ra_continuous_low": low,
+        "ra_continuous_high": high if math.isfinite(high) else math.nan,
+        "ra_low": ra_number(low),
+        "ra_high": ra_number(high),
+        "realisations_to_settle": settle,
+    }
+
+
+def _bde(speeds: tuple[float, ...], found: list[Assessment]) -> Row:
+    bde = fit_bde(np.array(speeds), np.array([each.load.value - RA0_BSU for each in found]))
+    return {
+        "p1": bde.p1,
+        "p2": bde.p2,
+        "status": bde.status,
+        "p1_safe": bde.p1_safe,
+        "max_speed_mph": bde.max_speed,
+        "rates_higher_at_mph": " ".join(f"{speed:g}" for speed in bde.too_high_at),
+    }

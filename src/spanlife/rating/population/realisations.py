@@ -1,0 +1,135 @@
+"""Sampled bridges. One design serves every age and scenario, so each is one bridge growing old."""
+
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spanlife.corrosion.fields import BetaField
+from spanlife.corrosion.settings import ZONES
+from spanlife.probability.distributions import Array
+from spanlife.rating.population.ageing import median_depths
+from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.sampling import VARIABLES, Sampling
+from spanlife.rating.study.scenarios import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MPA = 1e6
+GPA = 1e9
+
+
+@dataclass(frozen=True)
+class Realisation:
+    """One bridge at one age, in SI units. `depths` holds each zone's deepest loss."""
+
+    yield_stress: float
+    modulus: float
+    bearing_factor: float
+    depths: Mapping[str, float]
+    fields: Mapping[str, BetaField]
+
+    def loss(
+        self, zone: str, along: ArrayLike, across: ArrayLike, size: tuple[float, float]
+    ) -> Array:
+        """Return metres of thickness lost at points in 0..1 of a zone of (length, breadth) m."""
+        return self.depths[zone] * self.fields[zone].fraction(along, across, size)
+
+
+def realisation(
+    study: RatingStudy, index: int, age_years: float, scenario: Scenario | None = None
+) -> Realisation:
+    """Return the study's bridge number `index`, counted from 1.
+
+    The sampler is slow to load, so a solve is handed its bridge, stored as JSON.
+    """
+    if not 1 <= index <= study.realisations:
+        raise IndexError(f"realisation {index} is not one of 1 to {study.realisations}")
+    row = _design(study.sampling, study.seed, study.realisations)[index - 1]
+    return _aged(study, row, age_years, scenario)
+
+
+def typical(study: RatingStudy, age_years: float, scenario: Scenario | None = None) -> Realisation:
+    """Return the bridge that has the median of every variable."""
+    return _aged(study, np.full(len(VARIABLES), 0.5), age_years, scenario)
+
+
+def as_built(study: RatingStudy) -> Realisation:
+    """Return the bridge of the drawings: nominal values and no loss."""
+    return Realisation(
+        yield_stress=study.bridge.steel.yield_mpa * MPA,
+        modulus=study.bridge.steel.modulus_gpa * GPA,
+        bearing_factor=1.0,
+        depths=dict.fromkeys(ZONES, 0.0),
+        fields=dict.fromkeys(ZONES, BetaField()),
+    )
+
+
+def sample_table(study: RatingStudy) -> "pd.DataFrame":
+    """Return one column for each variable, indexed by realisation.
+
+    A zone's `depth_score` is its standard normal score, which holds at every age.
+    """
+    import pandas as pd
+
+    design = _design(study.sampling, study.seed, study.realisations)
+    index = pd.RangeIndex(1, study.realisations + 1, name="realisation")
+    return pd.DataFrame([_values(study, row) for row in design], index=index)
+
+
+@functools.lru_cache(maxsize=8)
+def _design(sampling: Sampling, seed: int, realisations: int) -> Array:
+    from spanlife.probability.sampling import batched_hypercube  # Slow to load.
+
+    sizes = sampling.batch_sizes(realisations)
+    return batched_hypercube(sizes, len(VARIABLES), seed, sampling.correlation())[:realisations]
+
+
+def _values(study: RatingStudy, row: Array) -> dict[str, float]:
+    """Turn one row of probabilities into the values of the variables."""
+    steel, sampling = study.bridge.steel, study.sampling
+    p = dict(zip(VARIABLES, row.tolist(), strict=True))
+    z = {name: NormalDist().inv_cdf(p[name]) for name in VARIABLES}  # Spares loading scipy.
+    mean_modulus = steel.modulus_gpa * sampling.modulus_bias
+    values = {
+        "yield_mpa": steel.yield_mpa * math.exp(sampling.yield_sigma * z["yield"]),
+        "modulus_gpa": mean_modulus * (1 + sampling.modulus_cov * z["modulus"]),
+        "bearing_factor": 1 + sampling.bearing_cov * z["bearing"],
+    }
+    for zone in ZONES:
+        values[f"{zone}_depth_score"] = z[f"{zone}_depth"]
+        for axis, shape in (("along", sampling.shape_along), ("across", sampling.shape_across)):
+            for name in (f"{zone}_alpha_{axis}", f"{zone}_beta_{axis}"):
+                values[name] = float(shape.quantile(p[name]))
+    return values
+
+
+def _aged(
+    study: RatingStudy, row: Array, age_years: float, scenario: Scenario | None
+) -> Realisation:
+    values = _values(study, row)
+    medians = median_depths(study, age_years, scenario)
+    depths: dict[str, float] = {}
+    fields: dict[str, BetaField] = {}
+    for zone in ZONES:
+        model = study.corrosion.zone(zone)
+        depths[zone] = model.depth(medians[zone], values[f"{zone}_depth_score"])
+        fields[zone] = BetaField(
+            along=(values[f"{zone}_alpha_along"], values[f"{zone}_beta_along"]),
+            across=(values[f"{zone}_alpha_across"], values[f"{zone}_beta_across"]),
+            pattern=study.corrosion.pattern,
+            uniform_share=model.uniform_share,
+        )
+    return Realisation(
+        yield_stress=values["yield_mpa"] * MPA,
+        modulus=values["modulus_gpa"] * GPA,
+        bearing_factor=values["bearing_factor"],
+        depths=depths,
+        fields=fields,
+    )

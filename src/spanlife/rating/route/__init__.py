@@ -1,0 +1,1 @@
+"""Several bridges, rated in the same calendar years."""

@@ -1,0 +1,169 @@
+"""The result files of a route, and its answer in plain words."""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spanlife.errors import InputError
+from spanlife.files.tables import read_result
+from spanlife.rating.decisions.answer import at_speed
+from spanlife.rating.decisions.cautions import listed
+from spanlife.rating.decisions.fitting import Fitted
+from spanlife.rating.decisions.forecast import outlook_of
+from spanlife.rating.decisions.losses import Calendar
+from spanlife.rating.decisions.outlook import Outlook, lowest
+from spanlife.rating.fragility.assessment import TOP_RA, ra_name, ra_number
+from spanlife.rating.fragility.record import FitRecord
+
+RECORD = "route.json"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class RatedRoute:
+    """The files of a rated route. Its outlooks run in calendar years, not in ages."""
+
+    folder: Path
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        record: dict[str, Any] = json.loads((self.folder / RECORD).read_text(encoding="utf-8"))
+        if record["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{self.folder / RECORD} is from a later spanlife. Upgrade to read it."
+            )
+        return record
+
+    @cached_property
+    def route(self) -> pd.DataFrame:
+        return read_result(self.folder / "route.csv", ["governing_bridge"])
+
+    @cached_property
+    def trains(self) -> pd.DataFrame:
+        return read_result(self.folder / "trains.csv", ["train", "governing_bridge"])
+
+    @cached_property
+    def fits(self) -> dict[str, Fitted]:
+        """Each bridge's own results, by its name."""
+        return {name: Fitted(self.folder / at) for name, at in self.record["folders"].items()}
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return outlook_of(self.route.assign(age_years=self.route["year"]))
+
+    @cached_property
+    def bridges(self) -> dict[str, Outlook]:
+        table = read_result(self.folder / "bridges.csv", ["bridge"])
+        groups = table.assign(age_years=table["year"]).groupby("bridge", sort=False)
+        return {str(name): outlook_of(rows) for name, rows in groups}
+
+    @cached_property
+    def _yearly(self) -> Outlook:
+        """The lowest bridge in every year, since `outlook` joins one bridge to another."""
+        years = np.arange(self.outlook.ages[0], self.outlook.ages[-1] + 1)
+        return lowest(list(self.bridges.values()), years)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(FitRecord(built_year=0), self.outlook)
+
+    @property
+    def speed(self) -> float:
+        return float(self.outlook.speeds[-1])
+
+    @property
+    def year(self) -> int:
+        """Today, or the rated year that is nearest to it."""
+        return int(min(max(self.record["today"], self.outlook.ages[0]), self.outlook.ages[-1]))
+
+    def governing(self, year: float) -> str:
+        """Return the bridge with the lowest rating at the highest speed, or one with none."""
+        ratings = {name: each.at(year, self.speed).value for name, each in self.bridges.items()}
+        return min(
+            ratings, key=lambda name: -math.inf if math.isnan(ratings[name]) else ratings[name]
+        )
+
+    def passage(self, train: str) -> list[tuple[int, float | None, dict[Any, Any]]]:
+        """Return for each year the highest speed at which a train may pass, and the deciding row.
+
+        That row is the slowest at which it may not pass, or else the fastest.
+        """
+        found = []
+        for _, rows in self.trains[self.trains["train"] == train].groupby("year"):
+            records = rows.sort_values("speed_mph").to_dict("records")
+            count = next(
+                (i for i, row in enumerate(records) if row["may_pass"] != "yes"), len(records)
+            )
+            limit = records[count - 1]["speed_mph"] if count else None
+            found.append((records[0]["year"], limit, records[min(count, len(records) - 1)]))
+        return found
+
+    def lines(self) -> list[str]:
+        """Return the answer, with today's rating first."""
+        return [*self._rating(), *map(self._train, self.record["trains"])]
+
+    def cautions(self) -> list[str]:
+        """Return the cautions of every bridge, with each said once."""
+        bridges: dict[str, list[str]] = {}
+        for name, fitted in self.fits.items():
+            for caution in fitted.cautions():
+                bridges.setdefault(caution, []).append(name)
+        found = [f"{listed(names)}: {caution}" for caution, names in bridges.items()]
+        trains = self.record["trains"]
+        if doubtful := [name for name in trains if trains[name]["standing"] == "unconfirmed"]:
+            found.append(f"The axle loads of {listed(doubtful)} are unconfirmed.")
+        return found
+
+    concerns = cautions  # Its name in release 0.1.
+
+    def _rating(self) -> list[str]:
+        today, rating = self.record["today"], self._yearly.at(self.year, self.speed)
+        now = (
+            f"Today ({today})"
+            if today == self.year
+            else f"In {self.year}, the rated year nearest to today,"
+        )
+        bridge, ra = self.governing(self.year), ra_number(rating.value)
+        if math.isnan(rating.value):
+            return [f"{now} the route has no rating, because solves failed for {bridge}."]
+        low, high = ra_name(rating.low), ra_name(rating.high)
+        lines = [
+            f"{now} the route is {ra_name(rating.value)} {at_speed(self.speed)} "
+            f"(interval: {f'{low} throughout' if low == high else f'{low} to {high}'}). "
+            + ("Every bridge carries it." if ra == TOP_RA else f"{bridge} governs.")
+        ]
+        if ra is None or self.year == self.outlook.ages[-1]:
+            return lines
+        loss = self._yearly.since(self.year).loss(ra, self.speed)
+        if loss.status == "lost":
+            first = self.governing(self._yearly.ages[self._yearly.ages > loss.age][0])
+            when, doubt = self.calendar.when(loss.age), self.calendar.doubt(loss)
+            return [*lines, f"It loses RA{ra} at {first} in {when} {doubt}."]
+        if loss.status == "not_lost":
+            return [*lines, f"It keeps RA{ra} to {self.outlook.ages[-1]:g}, the last year rated."]
+        return [*lines, f"Withheld ratings hide when it loses RA{ra}."]
+
+    def _train(self, train: str) -> str:
+        parts = []
+        for verdict, same in groupby(self.passage(train), lambda each: self._verdict(*each[1:])):
+            first, *later = (year for year, _, _ in same)
+            parts.append(
+                f"{verdict} " + (f"from {first} to {later[-1]}" if later else f"in {first}")
+            )
+        return f"{train} {'; '.join(parts)}."
+
+    def _verdict(self, limit: float | None, row: dict[Any, Any]) -> str:
+        bridge = row["governing_bridge"]
+        if row["may_pass"] == "yes":
+            doubt = "" if row["passes_at_lower_limit"] else " (borderline)"
+            return f"may pass {at_speed(self.speed)}{doubt}"
+        if limit is not None:
+            return f"is limited to {limit:g} mph by {bridge}"
+        return f"{'may not cross' if row['may_pass'] == 'no' else 'cannot be cleared for'} {bridge}"

@@ -1,0 +1,82 @@
+"""The study file of the main, `rating`, kind."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from spanlife.corrosion.settings import Corrosion
+from spanlife.files.sections import Count, Name, Number, Section
+from spanlife.rating.study.fit import Fit
+from spanlife.rating.study.preliminary import Preliminary
+from spanlife.rating.study.sampling import Sampling
+from spanlife.rating.study.scenarios import Scenario
+from spanlife.rating.study.settings import Configuration, Damage, Loads, Solve
+from spanlife.structure.drawing import Bridge
+from spanlife.structure.settings import MeshSettings
+
+Age = Annotated[Number, Field(ge=0, le=500)]
+Speed = Annotated[Number, Field(ge=0, le=100)]
+
+
+class RatingStudy(Section):
+    """Route Availability of one bridge, by age and speed."""
+
+    kind: Literal["rating"] = "rating"
+    """Selects the study."""
+    name: Name = "Bridge"
+    """The title of the report."""
+    seed: Annotated[Count, Field(ge=0, lt=2**63)] = 1
+    """One seed gives one result."""
+    realisations: Annotated[Count, Field(ge=1, le=10_000)] = 30
+    """The number of sampled bridges. Each is solved at every age."""
+    ages_years: Annotated[tuple[Age, ...], Field(min_length=1, max_length=200)]
+    """The ages at which the bridge is rated."""
+    speeds_mph: Annotated[tuple[Speed, ...], Field(min_length=1, max_length=200)] = (
+        *(5, 10, 20, 30, 40, 50),
+        *(60, 70, 80, 90, 100),
+    )
+    """The speeds at which it is rated. The dynamic increments hold up to 100 mph."""
+    configurations: Annotated[tuple[Configuration, ...], Field(min_length=1)] = ("ELC", "ALC")
+    """The Equivalent and Axle Load Configurations."""
+    bridge: Bridge
+    """The bridge, from its drawings."""
+    loads: Loads = Loads()
+    """The rating train."""
+    corrosion: Corrosion = Corrosion()
+    """How the steel is lost."""
+    sampling: Sampling = Sampling()
+    """The scatter between realisations."""
+    scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1, max_length=20)] = (Scenario(),)
+    """Interventions to compare."""
+    mesh: MeshSettings = MeshSettings()
+    """The shell mesh."""
+    damage: Damage = Damage()
+    """The damage thresholds."""
+    solve: Solve = Solve()
+    """How each bridge is pushed."""
+    fit: Fit = Fit()
+    """From capacities to ratings."""
+    preliminary: Preliminary = Preliminary()
+    """The optional analyses of the `preliminary` target."""
+
+    @field_validator("ages_years", "speeds_mph", "configurations")
+    @classmethod
+    def _no_repeats(cls, values: tuple[Any, ...]) -> tuple[Any, ...]:
+        if len(set(values)) < len(values):
+            raise ValueError("a value is given twice; remove one")
+        return values
+
+    @field_validator("scenarios")
+    @classmethod
+    def _distinct_names(cls, scenarios: tuple[Scenario, ...]) -> tuple[Scenario, ...]:
+        if len({scenario.name for scenario in scenarios}) < len(scenarios):
+            raise ValueError("two scenarios have the same name; rename one")
+        return scenarios
+
+    @field_validator("preliminary")
+    @classmethod
+    def _of_this_study(cls, preliminary: Preliminary, info: ValidationInfo) -> Preliminary:
+        if {"realisations", "scenarios"} <= info.data.keys():
+            names = [scenario.name for scenario in info.data["scenarios"]]
+            preliminary.check_views(info.data["realisations"], names)
+        return preliminary

@@ -1,0 +1,136 @@
+"""The report of a `concrete-fatigue` study, from its result files."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from spanlife.files.tables import read_result
+from spanlife.probability.life import failure_probability
+from spanlife.report import page
+from spanlife.report.concrete import figures
+from spanlife.report.reliability import life_text, read_results
+
+MOST_TRAINS = 30
+
+
+def write(out: Path) -> None:
+    """Write report.html in a results folder."""
+    summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+    study = summary["study"]
+    reliability, life = read_results(out)
+    ending, target = life.iloc[0], study["target_beta"]
+    chance = float(failure_probability(target))
+    cycles = read_result(out / "cycles.csv")
+    sweeps = read_result(out / "sweeps.csv", ("sweep", "case"))
+    tests = Path(study["model"]["tests"]).name if study["model"]["tests"] else None
+    page.write(
+        out / "report.html",
+        "concrete.html",
+        title=study["name"],
+        subtitle="Compressive fatigue of concrete",
+        warnings=summary["warnings"],
+        provenance={
+            "Method": "After Aloisio, Rosso, Fragiacomo and Alaggio (2023), with corrections",
+            "Fatigue tests": tests or "The 219 in Table B.8 of that paper",
+            "Sampling": f"{study['realisations']:,} realisations, seed {study['seed']}",
+            "Results written by": f"spanlife {summary['versions']['spanlife']}",
+        },
+        summary=summary,
+        life=_years(ending["life_years"], ending["last_age_years"]),
+        chance=chance,
+        last=reliability.iloc[-1],
+        cycles=cycles[["cycles_per_year", "homogenised_per_year"]].sum(),
+        fragility=page.picture(
+            figures.fragility(reliability, target, chance),
+            "Fragility and reliability index by age. The dashed line is the target.",
+        ),
+        **_sweeps(sweeps, ending["last_age_years"]),
+        **_models(out, summary["model"], cycles, sweeps, ending["last_age_years"]),
+        **_trains(out, study),
+    )
+
+
+def _years(life: float, last_age: float) -> str:
+    if life < 0.1:
+        return "under 0.1 years"
+    return life_text(life, "reached" if life <= last_age else "not_reached", last_age)
+
+
+def _sweeps(sweeps: pd.DataFrame, last_age: float) -> dict[str, Any]:
+    rows = sweeps[sweeps["sweep"] != "model"]
+    if rows.empty:
+        return {"sweep_picture": None}
+    shown = {
+        "Varied": rows["sweep"].map(figures.SWEEP_LABELS),
+        "Value": rows["case"].astype(float),
+        "Life": [_years(life, last_age) for life in rows["life_years"]],
+        f"Index at {last_age:g} years": rows["beta_at_last_age"].round(2),
+    }
+    caption = "Life at the target, changing one thing at a time. Open marks lie off the scale."
+    return {
+        "sweep_picture": page.picture(figures.sweeps(rows), caption),
+        "sweep_grid": page.grid(pd.DataFrame(shown)),
+    }
+
+
+def _models(
+    out: Path, chosen: str, cycles: pd.DataFrame, sweeps: pd.DataFrame, last_age: float
+) -> dict[str, Any]:
+    models, tests = read_result(out / "models.csv"), read_result(out / "predictions.csv")
+    lives = sweeps[sweeps["sweep"] == "model"].set_index("case")["life_years"]
+    formats = dict.fromkeys(("Error on fitted tests", "R squared", "Error on unseen tests"), ".2f")
+    shown = {
+        "Model": [f"{name} (used)" if name == chosen else name for name in models["model"]],
+        "Terms": models["terms"],
+        "Error on fitted tests": models["sigma"],
+        "R squared": models["r_squared"],
+        "Error on unseen tests": models["held_out_error"],
+        "Life": [_years(lives[name], last_age) for name in models["model"]],
+    }
+    caption = (
+        "Errors are in log10 N. Unseen tests are those held out in five-fold cross-validation."
+    )
+    return {
+        "model_grid": page.grid(pd.DataFrame(shown), caption, formats),
+        "coverage": page.picture(
+            figures.coverage(tests, cycles, read_result(out / "sn_curves.csv"), chosen),
+            "Left: the bridge's cycles and the tests. Right: each model's median at the mean "
+            "strength. Grey is the tested range; the band is two deviations of the median used.",
+        ),
+        "quality": page.picture(
+            figures.fit_quality(tests, read_result(out / "deletion.csv")),
+            "Left: the model used against the tests. Right: step-wise deletion.",
+        ),
+    }
+
+
+def _trains(out: Path, study: dict[str, Any]) -> dict[str, Any]:
+    parts: dict[str, Any] = {"train_grid": None, "record": None}
+    if study["traffic"]:
+        trains = read_result(out / "trains.csv", ["train"])
+        history = read_result(out / "passage.csv", ["train"])
+        headings = {
+            "train": "Train",
+            "speed_kmh": "Speed, km/h",
+            "trains_per_year": "Trains a year",
+            "stress_max_mpa": "Peak, MPa",
+            "cycles_per_train": "Cycles a train",
+            "damage_share": "Share of damage",
+        }
+        worst = trains.nlargest(MOST_TRAINS, "damage_share")[list(headings)]
+        caption = f"The {len(worst)} most damaging of {len(trains)} trains, at the mean strength."
+        formats = {"Share of damage": ".1%", "Trains a year": ".0f", "Peak, MPa": ".2f"}
+        parts["train_grid"] = page.grid(worst.rename(columns=headings), caption, formats)
+        parts["passage"] = page.picture(
+            figures.passage(history), f"Stress at midspan under {history['train'].iloc[0]}."
+        )
+    if study["calibration"]:
+        fitted = read_result(out / "calibration.csv")
+        fitted.columns = pd.Index(["Parameter", "Given", "Fitted", "Standard error", "Used"])
+        parts["calibration_grid"] = page.grid(fitted, formats={"Standard error": ".2%"})
+        parts["record"] = page.picture(
+            figures.record(read_result(out / "record.csv")), "Deflection at midspan."
+        )
+    return parts

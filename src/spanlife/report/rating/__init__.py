@@ -1,0 +1,1 @@
+"""The pages of a rating study: its report, its calibration and its preliminary analyses."""

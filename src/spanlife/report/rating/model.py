@@ -1,0 +1,93 @@
+"""Draws the shell model, coloured by thickness."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from spanlife.rating.capacity.model import build_model
+from spanlife.rating.population.realisations import Realisation, as_built
+from spanlife.rating.study import RatingStudy
+from spanlife.structure.mesh import Array, Mesh
+from spanlife.structure.mesher import mesh_bridge
+from spanlife.structure.thickness import is_main_web
+
+Mark = tuple[str, tuple[float, float, float]]
+"""A label and its point: along the track, to the left, and up."""
+
+WIDTH_IN = 9.0
+_VIEW = np.array([[0.97, 0.45, 0.0], [0.03, 0.85, 0.7], [-0.3, 0.65, -0.8]])
+"""Rows: rightwards, upwards and into the page, for an oblique view from above the right girder."""
+
+
+def model_figure(
+    study: RatingStudy, realisation: Realisation | None = None, marks: Sequence[Mark] = ()
+) -> Figure:
+    """Return a view of the whole bridge above the elevations of its main webs."""
+    panels = mesh_bridge(study.bridge, study.mesh).panels
+    fine = frozenset(panel.place for panel in panels if is_main_web(panel))
+    model = build_model(study, realisation or as_built(study), fine)
+    mesh, thickness = model.mesh, 1000 * model.thickness.of_elements
+    webs = {side: _web_elements(mesh, side) for side in ("left", "right")}
+    in_webs = thickness[np.concatenate(list(webs.values()))]
+    scale = Normalize(min(in_webs.min(), in_webs.max() - 1), in_webs.max())
+    sizes = np.ptp(mesh.nodes @ _VIEW[:2].T, axis=0), np.ptp(mesh.nodes[:, [0, 2]], axis=0)
+    whole, strip = (min(0.8 * WIDTH_IN * height / width, 3.2) + 0.5 for width, height in sizes)
+    figure = Figure(figsize=(WIDTH_IN, whole + 2 * strip + 0.4), layout="constrained")
+    top, *strips = figure.subplots(3, height_ratios=[whole, strip, strip])
+    _oblique(top, mesh, np.where(_mask(mesh, webs), thickness, np.nan), scale, marks)
+    for axes, (side, elements) in zip(strips, webs.items(), strict=True):
+        faces = _faces(
+            axes, mesh.nodes[mesh.elements[elements, :4]][..., [0, 2]], thickness[elements], scale
+        )
+        y = study.bridge.girder_offset("left" if side == "left" else "right")
+        for panel in (p for p in mesh.panels if is_main_web(p) and p.place.side == side):
+            axes.plot(*panel.points[[0, -1, -1, 0, 0], [0, 0, -1, -1, 0]][:, [0, 2]].T, "k", lw=0.8)
+        _mark(axes, [(label, (x, z)) for label, (x, at, z) in marks if abs(at - y) < 0.3])
+        axes.set_title(f"Web of the {side} girder", loc="left", fontsize=10)
+        axes.set_ylabel("Height (m)")
+    strips[-1].set_xlabel("Distance from the first support (m)")
+    figure.colorbar(
+        faces, ax=[top, *strips], label="Main web thickness (mm)", shrink=0.7, aspect=30
+    )
+    return figure
+
+
+def _web_elements(mesh: Mesh, side: str) -> np.ndarray:
+    webs = (p for p in mesh.panels if is_main_web(p) and p.place.side == side)
+    return np.concatenate([web.elements.ravel() for web in webs])
+
+
+def _mask(mesh: Mesh, webs: dict[str, np.ndarray]) -> np.ndarray:
+    return np.isin(np.arange(len(mesh.elements)), np.concatenate(list(webs.values())))
+
+
+def _oblique(
+    axes: Axes, mesh: Mesh, values: Array, scale: Normalize, marks: Sequence[Mark]
+) -> None:
+    corners = mesh.nodes[mesh.elements[:, :4]] @ _VIEW.T
+    far_first = np.argsort(-corners[..., 2].mean(axis=1))
+    _faces(axes, corners[far_first, :, :2], values[far_first], scale)
+    for tie in mesh.ties:
+        axes.plot(*(mesh.nodes[list(tie.nodes)] @ _VIEW[:2].T).T, color="#00000050", lw=0.5)
+    _mark(axes, [(label, tuple(_VIEW[:2] @ point)) for label, point in marks])
+    axes.set_axis_off()
+
+
+def _faces(axes: Axes, corners: Array, values: Array, scale: Normalize) -> PolyCollection:
+    faces = PolyCollection(list(corners), norm=scale, edgecolors="#00000040", linewidths=0.25)
+    faces.set_array(np.ma.masked_invalid(values))
+    faces.set_cmap(faces.get_cmap().with_extremes(bad="#c9ccd1"))
+    axes.add_collection(faces)
+    axes.set_aspect("equal")
+    axes.autoscale_view()
+    return faces
+
+
+def _mark(axes: Axes, marks: Sequence[tuple[str, tuple[float, ...]]]) -> None:
+    box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": "#b3261e"}
+    for label, (x, y) in marks:
+        axes.text(x, y, label, ha="center", va="center", fontsize=8, bbox=box, parse_math=False)

@@ -1,0 +1,107 @@
+"""The report of a rating study, or of a fit to another solver's capacities."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from spanlife.corrosion.settings import ZONES
+from spanlife.errors import InputError
+from spanlife.files.yaml import dump_yaml
+from spanlife.rating.batch import store
+from spanlife.rating.decisions.answer import Answer, at_speed
+from spanlife.rating.decisions.cautions import listed
+from spanlife.rating.decisions.fitting import AS_READ, CAPACITIES, Fitted
+from spanlife.rating.study import RatingStudy
+from spanlife.report import page
+from spanlife.report.rating import charts, damage, tables
+from spanlife.structure.settings import MeshSettings
+from spanlife.traffic.library import load_vehicle
+
+
+@page.style()
+def write(out: Path) -> None:
+    """Write `out`/report.html from the result files beside it."""
+    fitted = Fitted(out)
+    record, forecast, answer = fitted.record, fitted.forecast, Answer(fitted.forecast)
+    from_run = record.source is None and (out / store.FILE).is_file()
+    results = store.read_results(out) if from_run else None
+    page.write(
+        out / "report.html",
+        "rating.html",
+        title=record.name,
+        subtitle=_subtitle(fitted),
+        warnings=[*fitted.cautions(), *(unconfirmed(results.study) if results else ())],
+        provenance=_provenance(fitted, results),
+        sentences=answer.lines(),
+        forecast=forecast,
+        fit=record.fit,
+        at_speed=at_speed(answer.speed),
+        losses=tables.losses(answer),
+        decline=charts.decline(forecast),
+        charts=tables.ra_charts(forecast),
+        basis=tables.basis(forecast),
+        scenarios=_scenarios(fitted),
+        fragilities=charts.fragilities(fitted),
+        bde=charts.equations(fitted),
+        bde_table=tables.equations(fitted),
+        configurations=tables.configurations(forecast),
+        damage=damage.section(fitted, results),
+        failures=tables.failures(fitted, results),
+        study=dump_yaml(results.resolved) if results else "",
+    )
+
+
+def unconfirmed(study: RatingStudy) -> list[str]:
+    """Return the inputs of a study that nobody has confirmed."""
+    found = []
+    try:
+        if (vehicle := load_vehicle(study.loads.vehicle)).standing == "unconfirmed":
+            found.append(
+                f"The load model {vehicle.name} is unconfirmed. Check its axles against your "
+                "copy of the standard, or give your own in loads.vehicle."
+            )
+    except InputError:
+        found.append(f"The load model {study.loads.vehicle} can no longer be read or checked.")
+    if assumed := [zone for zone in ZONES if zone not in study.corrosion.calibrations]:
+        names = listed(zone.replace("_", " ") for zone in assumed)
+        where = "" if len(assumed) == len(ZONES) else f" of the {names}"
+        found.append(f"The corrosion law{where} has not been calibrated to thickness readings.")
+    if study.mesh.bow_per_depth <= MeshSettings().bow_per_depth:
+        found.append(
+            "Webs are taken as nearly flat. A visible bow lowers the rating: enter it as "
+            "mesh.bow_per_depth."
+        )
+    if study.bridge.assumed:
+        found.append(f"Assumed, and not read from drawings: {'; '.join(study.bridge.assumed)}.")
+    return found
+
+
+def _subtitle(fitted: Fitted) -> str:
+    record, ages = fitted.record, fitted.forecast.outlook().ages
+    built = f"Built in {record.built_year}. " if record.built_year else ""
+    span = f"ages {ages[0]:g} to {ages[-1]:g}" if len(ages) > 1 else f"age {ages[0]:g}"
+    size = fitted.forecast.ratings["realisations"].max()
+    return f"{built}Route Availability (RA) at {span}, from a sample of {size}."
+
+
+def _scenarios(fitted: Fitted) -> dict[str, Any] | None:
+    forecast = fitted.forecast
+    if len(forecast.scenarios) < 2:
+        return None
+    return {"picture": charts.scenarios(forecast), "table": tables.gains(forecast)}
+
+
+def _provenance(fitted: Fitted, results: store.Results | None) -> dict[str, object]:
+    record, fit = fitted.record, fitted.record.fit
+    table = fitted.folder / (AS_READ if record.source else CAPACITIES)
+    found: dict[str, object] = {
+        "Capacities": f"{record.source or CAPACITIES}, {len(fitted.capacities)} rows",
+        f"SHA-256 of {table.name}": hashlib.sha256(table.read_bytes()).hexdigest(),
+        "Fit": ", ".join(f"{key} {value}" for key, value in fit if value is not None),
+        "Method": "After Zhang et al., with the departures listed in docs/ratings.md",
+    }
+    if results:
+        found["Seed"] = results.resolved["seed"]
+        found["Load model"] = results.study.loads.vehicle
+        found["Versions"] = ", ".join(f"{name} {each}" for name, each in results.versions.items())
+    return found

@@ -1,0 +1,199 @@
+"""The tables of a rating report."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from spanlife.probability.intervals import Bounded
+from spanlife.rating.batch.capacities import GOVERNING
+from spanlife.rating.batch.store import Results
+from spanlife.rating.decisions.answer import Answer, at_speed
+from spanlife.rating.decisions.fitting import Fitted
+from spanlife.rating.decisions.forecast import Forecast
+from spanlife.rating.decisions.losses import RA_NUMBERS, Calendar, gain
+from spanlife.rating.fragility.assessment import MOST_REALISATIONS, TOP_RA, ra_name, ra_number
+from spanlife.report.page import Grid, grid
+
+Item = TypeVar("Item")
+DASH = "\N{EN DASH}"
+MOST_SPEEDS = 13
+_MARKS = {"poor_fit": "!", "incomplete": "?"}
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One rating of a chart. `shade` names its colour."""
+
+    text: str
+    detail: str
+    shade: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Ratings by time and speed."""
+
+    title: str
+    corner: str
+    columns: list[str]
+    rows: list[tuple[str, list[Tile]]]
+
+
+def some(items: Sequence[Item], most: int) -> list[Item]:
+    """Return at most `most` items, evenly spread, with the first and the last."""
+    places = np.unique(np.linspace(0, len(items) - 1, min(most, len(items))).round())
+    return [items[int(place)] for place in places]
+
+
+def tile(rating: Bounded, mark: str = "") -> Tile:
+    """Return a rating's number, with its interval if that spans more than one."""
+    if math.isnan(rating.value):
+        return Tile("withheld", "", "withheld")
+    number, low, high = (
+        "none" if (ra := ra_number(value)) is None else str(ra)
+        for value in (rating.value, rating.low, rating.high)
+    )
+    interval = f"{low} to {high}"
+    return Tile(number + mark, "" if low == high else interval, f"ra-{number}")
+
+
+def age_label(forecast: Forecast, age: float) -> str:
+    """Return "136 (2041)"."""
+    year = forecast.record.year(age)
+    return f"{age:g}" if year is None else f"{age:g} ({year})"
+
+
+def losses(answer: Answer) -> Grid:
+    """Return when each RA is lost, and the speed limit that would keep it."""
+    words, columns = answer.calendar, {"": ["Lost", "Interval", "Limit to keep it", "Kept until"]}
+    for ra in RA_NUMBERS:
+        loss, limit = answer.loss(ra, answer.speed), answer.speed_limit(ra)
+        kept = [f"{limit[0]:g} mph", words.when(limit[1].age)] if limit else [DASH, DASH]
+        if not limit and loss.status in ("lost", "already_lost"):
+            kept[0] = "none"
+        columns[f"RA{ra}"] = [words.when(loss.age), words.interval(loss), *kept]
+    table = pd.DataFrame(columns)
+    return grid(table if answer.speed else table[:2])
+
+
+def ra_charts(forecast: Forecast) -> list[Chart]:
+    """Return a chart for each scenario and configuration, the baseline's first."""
+    charts = []
+    for scenario in forecast.scenarios:
+        own = forecast.ratings[forecast.ratings["scenario"] == scenario]
+        for configuration, rows in own.groupby("configuration", sort=False):
+            outlook = forecast.outlooks[scenario, str(configuration)]
+            speeds = some(outlook.speeds.tolist(), MOST_SPEEDS)
+            status = rows.set_index(["age_years", "speed_mph"])["status"].to_dict()
+            lines = [
+                (
+                    age_label(forecast, age),
+                    [tile(outlook.at(age, v), _MARKS.get(status[age, v], "")) for v in speeds],
+                )
+                for age in rows["age_years"].unique()
+            ]
+            title = f"{configuration}, {scenario}" if len(forecast.scenarios) > 1 else configuration
+            charts.append(Chart(str(title), "Age", [f"{v:g} mph" for v in speeds], lines))
+    return charts
+
+
+def basis(forecast: Forecast) -> Grid:
+    """Return what each of the baseline's ratings at line speed rests on."""
+    ratings, speed = forecast.ratings, forecast.record.line_speed
+    rows = ratings[(ratings["scenario"] == forecast.baseline) & (ratings["speed_mph"] == speed)]
+    table = [
+        {
+            "Load": row["configuration"],
+            "Age": row["age_years"],
+            "RA": row["ra_continuous"],
+            "From": row["ra_continuous_low"],
+            "To": row["ra_continuous_high"],
+            "Damaged": f"{row['damaged']} of {row['realisations']}",
+            "Sample to settle it": _needed(row["realisations_to_settle"]),
+            "Basis": row["note"] or "fitted curve",
+        }
+        for row in rows.to_dict("records")
+    ]
+    caption = (
+        f"Ratings {at_speed(speed)}, before they are rounded down and capped at 10. A dash under "
+        "To means that the sample sets no upper limit."
+    )
+    return grid(pd.DataFrame(table), caption, dict.fromkeys(("RA", "From", "To"), ".1f"))
+
+
+def _needed(count: float) -> str:
+    if pd.isna(count):
+        return DASH
+    return "too close to call" if count >= MOST_REALISATIONS else f"about {count:.0f}"
+
+
+def gains(forecast: Forecast) -> Grid:
+    """Return the years of each RA that each scenario gains."""
+    speed, rows = forecast.record.line_speed, []
+    for name in forecast.scenarios[1:]:
+        row = {"Scenario": name}
+        for ra in RA_NUMBERS:
+            won = gain(forecast.outlook(name), forecast.outlook(), ra, speed)
+            years = DASH if math.isnan(won.years) else str(round(won.years))
+            row[f"RA{ra}"] = years + "+" * won.open_ended
+        rows.append(row)
+    caption = (
+        f"Years gained on '{forecast.baseline}' {at_speed(speed)}, within the studied ages. "
+        "A plus means that the RA is still carried at the last age, so the gain may be larger."
+    )
+    return grid(pd.DataFrame(rows), caption)
+
+
+def equations(fitted: Fitted) -> Grid:
+    """Return the baseline's BDEs."""
+    bde = fitted.table("bde.csv")
+    bde = bde[bde["scenario"] == fitted.forecast.baseline]
+    names = {
+        "configuration": "Load",
+        "age_years": "Age",
+        "p1": "p1",
+        "p2": "p2",
+        "p1_safe": "Safe p1",
+        "max_speed_mph": "Holds up to, mph",
+        "rates_higher_at_mph": "With p1, too high at mph",
+        "status": "Status",
+    }
+    words = {"ra10": "RA10 at every speed", "not_carried": "below RA0"}
+    bde = bde.assign(status=[words.get(s, s.replace("_", " ")) for s in bde["status"]])
+    caption = "With the safe p1, no equation is too high from the lowest speed to its limit."
+    return grid(bde[list(names)].rename(columns=names), caption)
+
+
+def configurations(forecast: Forecast) -> Grid | None:
+    """Return each load configuration's answer, side by side."""
+    answer, rows = Answer(forecast), []
+    for (scenario, name), outlook in forecast.outlooks.items():
+        if scenario == forecast.baseline and name != GOVERNING:
+            words = Calendar(forecast.record, outlook)
+            now = outlook.at(answer.age, answer.speed).value
+            row = {"Load": name, f"At age {answer.age:g}": ra_name(now)}
+            for ra in (TOP_RA, 8, 5, 0):
+                row[f"RA{ra} lost"] = words.when(outlook.loss(ra, answer.speed).age)
+            rows.append(row)
+    caption = f"Each configuration {at_speed(answer.speed)}. The answer above takes the lowest."
+    return grid(pd.DataFrame(rows), caption) if len(rows) > 1 else None
+
+
+def failures(fitted: Fitted, results: Results | None) -> Grid | None:
+    """Return the failed solves, with their reasons if a run recorded them."""
+    cases = fitted.capacities[fitted.capacities["outcome"] == "error"].assign(message="")
+    if results:
+        cases = results.cases[results.cases["message"] != ""]
+    names = {
+        "scenario": "Scenario",
+        "configuration": "Load",
+        "age_years": "Age",
+        "realisation": "Bridge",
+        "message": "Reason",
+    }
+    caption = f"The first 50 of {len(cases)}." if len(cases) > 50 else ""
+    return grid(cases[list(names)].head(50).rename(columns=names), caption) if len(cases) else None

@@ -1,0 +1,1 @@
+"""The report of a `steel-fatigue` study."""
