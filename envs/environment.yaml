@@ -9,5 +9,5 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
-  - calculix>=2.20
+  - calculix=2.23
   - pip

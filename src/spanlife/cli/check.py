@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from spanlife.calculix.solver import find_solver
+from spanlife.calculix.probe import sound_solver
 from spanlife.cli import _options
 from spanlife.errors import InputError
 from spanlife.files.atomic import replacing
@@ -14,6 +14,7 @@ from spanlife.kinds import load_study
 from spanlife.orchestration import planning
 from spanlife.orchestration.progress import duration
 from spanlife.orchestration.schedule import Schedule
+from spanlife.orchestration.solvers import only_in_jobs
 
 if TYPE_CHECKING:
     from spanlife.rating.study import RatingStudy
@@ -46,8 +47,11 @@ def _check_bridges(study: Any, figure: Path) -> None:
         click.echo("\n".join(_size(bridge)))
         _draw(bridge, figure.with_stem(f"{figure.stem}-{name}") if name else figure)
     click.echo("\n".join(_cost(schedule)))
-    solver = find_solver()
-    click.echo(f"Solver: CalculiX {solver.version} at {solver.path}")
+    if only_in_jobs():
+        click.echo(f"Solver: CalculiX {schedule.parts[0].solver}. The jobs will test it.")
+    else:
+        solver = sound_solver()
+        click.echo(f"Solver: CalculiX {solver.version} at {solver.path}. It passes the test decks.")
 
 
 def _size(study: "RatingStudy") -> list[str]:

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from spanlife.calculix.solver import find_solver
+from spanlife.calculix.probe import sound_solver
 from spanlife.errors import SpanlifeError
 from spanlife.verification.case import Case
 from spanlife.verification.suite import groups
@@ -24,7 +24,7 @@ from spanlife.verification.suite import groups
 @click.option("--quick", is_flag=True, help="Run only a few linear cases.")
 def command(as_json: bool, quick: bool) -> None:
     """Check the mechanics against outside answers, on your own CalculiX."""
-    solver = find_solver()
+    solver = sound_solver()
     click.echo(f"Verifying CalculiX {solver.version} at {solver.path}", err=True)
     folder = Path(tempfile.mkdtemp(prefix="spanlife-verify-"))
     try:

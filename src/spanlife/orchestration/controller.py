@@ -50,7 +50,7 @@ def run(
     show: Callable[[Progress], None],
 ) -> Outcome:
     """Run or resume a study. `tell` is given news, and `show` the progress as it changes."""
-    planned = planning.schedule(study, out)
+    planned = planning.schedule(study, out, deployed=launch.deployed)
     _check_folder(planned, out)
     launch.check(needs_solver=any(not finished(out / task.folder) for task in planned.tasks))
     with _naming_a_full_disk(out), sole_run(out) as lock:
@@ -59,7 +59,7 @@ def run(
         for task in planned.tasks:
             if not finished(out / task.folder):  # Snakemake would take a damaged one for done.
                 (out / task.folder / RESULT).unlink(missing_ok=True)
-        for note in planning.notes(study, planned):
+        for note in planning.notes(study, planned, out):
             tell(note)
         try:
             write_text(out / NEXT, planned.model_dump_json())

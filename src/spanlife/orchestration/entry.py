@@ -16,15 +16,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from spanlife.calculix.solver import find_solver
 from spanlife.errors import SpanlifeError
 from spanlife.orchestration import orphans, shipped
 from spanlife.orchestration.locks import sole_run
 from spanlife.orchestration.schedule import NEXT, REPORT, SUMMARY, Part, Schedule, commit
-from spanlife.rating.batch.tasks import RESULT, TASK, Task
+from spanlife.orchestration.solvers import MODULES, only_in_jobs
+from spanlife.rating.batch.tasks import RESULT, TASK, Task, finished
 
 FINISHING = "SPANLIFE_FINISHING"
-MODULES = "SPANLIFE_MODULES"
 OVERHEAD_MB = 500
 """For Python, and for the two copies of Snakemake that a SLURM job holds."""
 SHORTEST_MINUTES = 10
@@ -39,7 +38,14 @@ class Run:
     """Empty inside a cluster job."""
 
     @classmethod
-    def open(cls, config: Mapping[str, Any], configfiles: Sequence[Path], *, main: bool) -> Self:
+    def open(
+        cls,
+        config: Mapping[str, Any],
+        configfiles: Sequence[Path],
+        *,
+        main: bool,
+        deployed: bool = False,
+    ) -> Self:
         """Take up the plan of `spanlife run`, or else plan the study that `config` names."""
         os.environ["SPANLIFE_PYTHON"] = sys.executable
         managed = orphans.MARK in os.environ
@@ -49,7 +55,7 @@ class Run:
         if managed:
             return cls(out, Schedule.model_validate_json(Path(NEXT).read_bytes()))
         try:
-            return cls(out, _plan(config, configfiles, out))
+            return cls(out, _plan(config, configfiles, out, deployed))
         except SpanlifeError as error:
             print(f"Error: {error}", file=sys.stderr)
             sys.exit(error.exit_status)
@@ -61,8 +67,11 @@ class Run:
             atexit.register(held.close)
             held.enter_context(sole_run(self.out))
             orphans.settle(self.out)
-            if self.schedule.tasks and not (deployed or os.environ.get(MODULES)):
-                find_solver()
+            unsolved = any(not finished(self.out / task.folder) for task in self.schedule.tasks)
+            if unsolved and not only_in_jobs(deployed=deployed):
+                from spanlife.calculix.probe import sound_solver
+
+                sound_solver()
         if not os.environ.get(FINISHING):
             commit(self.schedule, self.out)
 
@@ -113,7 +122,9 @@ class Run:
         return f"{(self.out / SUMMARY).read_text(encoding='utf-8')}Report: {self.out / REPORT}"
 
 
-def _plan(config: Mapping[str, Any], configfiles: Sequence[Path], out: Path) -> Schedule:
+def _plan(
+    config: Mapping[str, Any], configfiles: Sequence[Path], out: Path, deployed: bool
+) -> Schedule:
     """Plan for plain `snakemake`. Keys given with --config act as `--set` does."""
     from spanlife.kinds import load_study
     from spanlife.orchestration import planning
@@ -123,7 +134,10 @@ def _plan(config: Mapping[str, Any], configfiles: Sequence[Path], out: Path) -> 
     study = load_study(Path(str(config.get("study", default))), changes)
     if hasattr(study, "check"):
         study.check()
-    return planning.schedule(study, out)
+    planned = planning.schedule(study, out, deployed=deployed)
+    for note in planning.notes(study, planned, out):
+        print(note, file=sys.stderr)
+    return planned
 
 
 def site() -> dict[str, str]:

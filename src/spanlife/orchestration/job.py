@@ -17,10 +17,10 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from spanlife._version import __version__
-from spanlife.calculix.solver import find_solver
-from spanlife.errors import InputError, SpanlifeError
+from spanlife.errors import InputError, SolverError, SpanlifeError
 from spanlife.files.atomic import write_text
 from spanlife.orchestration.locks import sole_writer
+from spanlife.orchestration.solvers import job_solver
 from spanlife.rating.batch.identity import vehicle_digest
 from spanlife.rating.batch.tasks import (
     ATTEMPT,
@@ -31,6 +31,7 @@ from spanlife.rating.batch.tasks import (
     Finished,
     Task,
     finished,
+    impossible,
 )
 from spanlife.rating.population.realisations import Realisation
 from spanlife.rating.study import RatingStudy
@@ -65,7 +66,7 @@ def explain(error: Exception) -> str:
 
 def _finish(folder: Path, attempt: Attempt) -> Finished:
     task = Task.model_validate_json((folder / TASK).read_bytes())
-    solver = find_solver()
+    solver = job_solver(task.inputs.get("solver", ""), folder.parents[1])
     print(f"{task.label}: CalculiX {solver.version} on {attempt.host}", flush=True)
     value = _work(task, folder)
     seconds = time.time() - attempt.started
@@ -97,7 +98,10 @@ def _solve(study: RatingStudy, bridge: Realisation, task: Task, folder: Path) ->
     sweep = Sweep.model_validate(swept.value) if swept else None
     configuration, audit = task.inputs["configuration"], task.inputs["audit"]
     decks, scratch = folder / DECKS, _scratch()
-    return solve(study, bridge, configuration, decks, sweep=sweep, scratch=scratch, audit=audit)
+    result = solve(study, bridge, configuration, decks, sweep=sweep, scratch=scratch, audit=audit)
+    if fault := impossible(result.capacity_bsu):
+        raise SolverError(fault)
+    return result
 
 
 def _scratch() -> Path | None:

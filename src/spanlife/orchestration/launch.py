@@ -8,12 +8,13 @@ from pathlib import Path
 
 import psutil
 
-from spanlife.calculix.solver import find_solver
+from spanlife.calculix.probe import sound_solver
 from spanlife.errors import InputError
 from spanlife.files.yaml import read_yaml
 from spanlife.orchestration import shipped
-from spanlife.orchestration.entry import FINISHING, MODULES
+from spanlife.orchestration.entry import FINISHING
 from spanlife.orchestration.orphans import MARK
+from spanlife.orchestration.solvers import only_in_jobs
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class Launch:
         asked = {"slurm", "--executor=slurm"} & set(self.extra)
         return bool(asked) or read_yaml(self.profile / "config.yaml").get("executor") == "slurm"
 
+    @property
+    def deployed(self) -> bool:
+        """Whether Snakemake gives the jobs the conda environment."""
+        profile = read_yaml(self.profile / "config.yaml")
+        methods = [profile.get(key) for key in ("sdm", "software-deployment-method")]
+        asked = any(word.split("=")[-1] in ("conda", "--use-conda") for word in self.extra)
+        return asked or "conda" in str(methods) or bool(profile.get("use-conda"))
+
     def check(self, *, needs_solver: bool) -> None:
         """Refuse to start what cannot finish."""
         if self.slurm and not shutil.which("sbatch"):
@@ -43,8 +52,8 @@ class Launch:
             )
         if (self.partition or self.account) and not self.slurm:
             raise InputError("--partition and --account are for SLURM. Add --profile slurm.")
-        if needs_solver and not os.environ.get(MODULES):
-            find_solver()
+        if needs_solver and not only_in_jobs(deployed=self.deployed):
+            sound_solver()
 
     def command(self, name: str, *, finishing: bool) -> list[str]:
         """Return the command. A `finishing` pass has no solves, so it stays on this machine."""

@@ -10,33 +10,44 @@ from pydantic import ValidationError
 from spanlife._version import __version__
 from spanlife.errors import InputError
 from spanlife.files.yaml import read_yaml
-from spanlife.orchestration.schedule import REPORT, SUMMARY, Part, Schedule
+from spanlife.orchestration.schedule import REPORT, SUMMARY, Part, Schedule, stored
+from spanlife.orchestration.solvers import solver_name
 from spanlife.rating.batch.identity import digest
 from spanlife.rating.batch.tasks import PLAN, RESULT, Plan, Task
+from spanlife.rating.capacity import result
 
 if TYPE_CHECKING:
     from spanlife.rating.study import RatingStudy
 
 
-def schedule(study: Any, out: Path | None = None) -> Schedule:
-    """Plan a study, continuing the Latin hypercubes of any earlier run in `out`."""
+def schedule(study: Any, out: Path | None = None, *, deployed: bool = False) -> Schedule:
+    """Plan a study, continuing the Latin hypercubes of any earlier run in `out`.
+
+    Jobs that are `deployed` have the solver of the conda environment.
+    """
     if study.kind == "rating":
-        part, tasks = _bridge(study, "", out)
+        part, tasks = _bridge(study, "", out, solver_name(out, deployed=deployed))
         return Schedule(parts=(part,), tasks=tuple(tasks))
     if study.kind == "route":
-        return _route(study, out)
+        return _route(study, out, solver_name(out, deployed=deployed))
     return Schedule(parts=(_part(study, "", ("reliability.csv", "life.csv", "versions.json")),))
 
 
-def _bridge(study: "RatingStudy", at: str, out: Path | None) -> tuple[Part, list[Task]]:
+def _bridge(
+    study: "RatingStudy", at: str, out: Path | None, solver: str
+) -> tuple[Part, list[Task]]:
     from spanlife.rating.batch import plan
     from spanlife.rating.decisions import fitting
 
     study = plan.with_batches(study, _earlier_batches(study, out, at) if out else ())
-    cases, tasks = plan.plan(study)
+    cases, tasks = plan.plan(study, solver)
     outputs = ("capacities.csv", "results.h5", *fitting.OUTPUTS)
     part = _part(study, at, outputs, cases.folders)
-    return part.model_copy(update={"plan": cases}), tasks
+    return part.model_copy(update={"plan": cases} | _made_by(solver)), tasks
+
+
+def _made_by(solver: str) -> dict[str, Any]:
+    return {"solver": solver, "model_version": result.MODEL_VERSION}
 
 
 def _earlier_batches(study: "RatingStudy", out: Path, at: str) -> list[int]:
@@ -50,14 +61,16 @@ def _earlier_batches(study: "RatingStudy", out: Path, at: str) -> list[int]:
     return list(earlier.study["sampling"]["batches"]) if solved and same_seed else []
 
 
-def _route(study: Any, out: Path | None) -> Schedule:
+def _route(study: Any, out: Path | None, solver: str) -> Schedule:
     from spanlife.rating.route.ratings import OUTPUTS
     from spanlife.rating.route.study import BRIDGES
     from spanlife.traffic.library import load_vehicle
 
     for train in study.trains:
         load_vehicle(train)
-    bridges = [_bridge(each, f"{BRIDGES}/{name}/", out) for name, each in study.studies().items()]
+    bridges = [
+        _bridge(each, f"{BRIDGES}/{name}/", out, solver) for name, each in study.studies().items()
+    ]
     parts = [part for part, _ in bridges]
     tasks: dict[str, Task] = {}
     for part, own in bridges:
@@ -65,7 +78,9 @@ def _route(study: Any, out: Path | None) -> Schedule:
             label = f"{part.study['name']}: {task.label}"
             tasks.setdefault(task.folder, task.model_copy(update={"label": label}))
     route = _part(study, "", OUTPUTS, [part.fingerprint for part in parts])
-    return Schedule(parts=(route, *parts), tasks=tuple(tasks.values()))
+    return Schedule(
+        parts=(route.model_copy(update=_made_by(solver)), *parts), tasks=tuple(tasks.values())
+    )
 
 
 def _part(study: Any, at: str, outputs: tuple[str, ...], needs: list[str] | None = None) -> Part:
@@ -114,8 +129,30 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
 
 
-def notes(study: Any, planned: Schedule) -> list[str]:
-    """Return what a user should know of how the folder's earlier runs shape this one."""
+def notes(study: Any, planned: Schedule, out: Path | None = None) -> list[str]:
+    """Return what a user should know before the run: how the folder's earlier runs shape it."""
+    return [*(_solved_again(planned, out) if out else ()), *_continued(study, planned)]
+
+
+def _solved_again(planned: Schedule, out: Path) -> list[str]:
+    def solved(schedule: Schedule) -> Iterator[bool]:
+        return ((out / task.folder / RESULT).exists() for task in schedule.tasks)
+
+    if not (earlier := stored(out)) or not any(solved(earlier)) or all(solved(planned)):
+        return []
+    then, now = earlier.parts[0], planned.parts[0]
+    if then.model_version != now.model_version:
+        reason = (
+            f"version {then.model_version} of spanlife's model, and this is {now.model_version}"
+        )
+    elif then.solver != now.solver and now.solver:
+        reason = f"CalculiX {then.solver or 'of an unknown version'}, and this run has {now.solver}"
+    else:
+        return []
+    return [f"This folder's results are solved again: they come from {reason}."]
+
+
+def _continued(study: Any, planned: Schedule) -> list[str]:
     if study.kind != "rating":
         return []
     sizes = planned.parts[0].study["sampling"]["batches"]

@@ -12,6 +12,7 @@ from spanlife.files.atomic import write_text
 from spanlife.orchestration.entry import Run
 from spanlife.orchestration.job import explain
 from spanlife.orchestration.schedule import ANALYSED, FAILURE, Part, Schedule, require
+from spanlife.orchestration.solvers import job_solver
 from spanlife.rating.batch.tasks import RESULT
 from spanlife.rating.preliminary.jobs import FOLDER, JOBS, jobs
 from spanlife.rating.study import RatingStudy
@@ -34,7 +35,8 @@ def targets(run: Run, page: str) -> list[str]:
 
 def needs(run: Run, at: str, page: str) -> list[str]:
     """Return the results that one bridge's page needs."""
-    return [f"{JOBS}/{job.name}/{RESULT}" for job in jobs(_study(run.part(at)), page)]
+    part = run.part(at)
+    return [f"{JOBS}/{job.name}/{RESULT}" for job in jobs(_study(part), page, part.solver)]
 
 
 def memory_mb(run: Run, attempt: int) -> int:
@@ -63,10 +65,12 @@ def _study(part: Part) -> RatingStudy:
 def solve(result: Path) -> None:
     from spanlife.rating.preliminary import results
 
-    every = (job for part in _bridges(require(Path())) for job in jobs(_study(part)))
+    parts = _bridges(require(Path()))
+    every = (job for part in parts for job in jobs(_study(part), solver=part.solver))
     job = next((job for job in every if job.name == result.parent.name), None)
     if job is None:
         raise SpanlifeError("A file that the study names changed during the run. Run again.")
+    job_solver(job.solver, Path())
     results.run(job, result.parent.absolute())
 
 
@@ -75,12 +79,13 @@ def gather(page: Path) -> None:
     from spanlife.report.rating import preliminary
 
     home = page.parents[1]
-    study = _study(next(part for part in require(Path()).parts if Path(part.at) == home))
+    part = next(part for part in require(Path()).parts if Path(part.at) == home)
+    study = _study(part)
     # These are withdrawn, with the ratings, when the folder's study changes. Every page lists
     # them all, and does so first, so that neither a crash nor another page can leave one out.
     names = [f"{FOLDER}/{name}" for name in (*results.files(study), *preliminary.FILES)]
     write_text(home / ANALYSED, json.dumps(names))
-    results.gather(study, page.stem, Path(JOBS), page.parent)
+    results.gather(study, page.stem, Path(JOBS), page.parent, part.solver)
     preliminary.write(page, study)
     print(f"Preliminary analyses: {page.absolute()}")
 

@@ -33,6 +33,9 @@ class Part(Section):
     """Changes with anything that could change its results."""
     outputs: tuple[str, ...] = ()
     plan: Plan | None = None
+    solver: str = ""
+    model_version: int = 1
+    """What its tasks are planned for: see `solvers.solver_name`, and `MODEL_VERSION`."""
 
     @property
     def stamp(self) -> str:

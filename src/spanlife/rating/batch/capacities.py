@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spanlife.rating.batch.tasks import impossible
 from spanlife.rating.capacity.result import Member, Reserve, SolveResult
 from spanlife.traffic.dynamics import MAX_SPEED_MPH, Effect, increment
 
@@ -52,6 +53,8 @@ def row(
     cells.update(zip(KEY, (scenario, configuration, age_years, realisation), strict=True))
     if result is None:
         return cells | {"outcome": "error", "message": message or "the solve left no result"}
+    if fault := impossible(result.capacity_bsu):
+        return cells | {"outcome": "error", "message": fault}
     members = [result.member, *(reserve.member for reserve in result.reserves)]
     if any(member and member.span > len(frequencies) for member in members):
         return cells | {"outcome": "error", "message": message or "a span's frequency is missing"}

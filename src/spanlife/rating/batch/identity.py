@@ -5,6 +5,8 @@ import json
 from dataclasses import asdict
 from typing import Any
 
+from spanlife.calculix.solver import find_solver
+from spanlife.errors import InputError
 from spanlife.rating.capacity import result
 from spanlife.rating.study import RatingStudy
 from spanlife.traffic.library import load_vehicle
@@ -52,10 +54,18 @@ def vehicle_digest(study: RatingStudy) -> str:
     return digest(asdict(load_vehicle(study.loads.vehicle), dict_factory=loads))
 
 
-def model_digest(study: RatingStudy, *, ignoring: tuple[str, ...] = ()) -> str:
-    """Return a name for the bridge, loads, mesh and settings, less the sections in `ignoring`."""
+def or_installed(solver: str | None) -> str:
+    """Return `solver`, or for None the version of this machine's, if it has one."""
+    try:
+        return find_solver().version if solver is None else solver
+    except InputError:
+        return ""
+
+
+def model_digest(study: RatingStudy, *, ignoring: tuple[str, ...] = (), solver: str = "") -> str:
+    """Return a name for the model, the solver and the study, less the sections in `ignoring`."""
     seen = solver_study(study)
     seen["loads"]["vehicle"] = vehicle_digest(study)
     del seen["solve"]["stall_minutes"]
     kept = {key: value for key, value in seen.items() if key not in ignoring}
-    return digest([result.MODEL_VERSION, kept])
+    return digest([result.MODEL_VERSION, solver, kept])

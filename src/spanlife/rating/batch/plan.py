@@ -8,7 +8,13 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from spanlife.rating.batch.budget import budget
-from spanlife.rating.batch.identity import digest, model_digest, solver_study, vehicle_digest
+from spanlife.rating.batch.identity import (
+    digest,
+    model_digest,
+    or_installed,
+    solver_study,
+    vehicle_digest,
+)
 from spanlife.rating.batch.tasks import Case, Plan, Stage, Task
 from spanlife.rating.population.realisations import Realisation, realisation, typical
 from spanlife.rating.study import RatingStudy
@@ -33,9 +39,9 @@ def with_batches(study: RatingStudy, earlier: Sequence[int] = ()) -> RatingStudy
     return study.model_copy(update={"sampling": sampling})
 
 
-def plan(study: RatingStudy) -> tuple[Plan, list[Task]]:
-    """Return the study's cases, and its tasks with each one once."""
-    tasks = _Tasks(study)
+def plan(study: RatingStudy, solver: str | None = None) -> tuple[Plan, list[Task]]:
+    """Return the study's cases, and its tasks for one version of the solver, each once."""
+    tasks = _Tasks(study, or_installed(solver))
     sweep = tasks.sweep() if "ALC" in study.configurations else None
     cases = []
     for scenario, age in product(study.scenarios, study.ages_years):
@@ -61,13 +67,18 @@ class _Tasks:
     """Makes tasks, keeps the first of any that are equal, and returns their folders."""
 
     study: RatingStudy
+    solver: str
     found: dict[str, Task] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.size = budget(self.study)
-        self.common = {"study": solver_study(self.study), "vehicle": vehicle_digest(self.study)}
-        self.model = model_digest(self.study)
-        self.elastic_model = model_digest(self.study, ignoring=("solve",))
+        self.common = {
+            "study": solver_study(self.study),
+            "vehicle": vehicle_digest(self.study),
+            "solver": self.solver,
+        }
+        self.model = model_digest(self.study, solver=self.solver)
+        self.elastic_model = model_digest(self.study, ignoring=("solve",), solver=self.solver)
 
     def sweep(self) -> str:
         return self._add("sweeps", self.elastic_model, "sweep of the train", {})

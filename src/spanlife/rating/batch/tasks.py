@@ -4,6 +4,7 @@ A task is one job for the solver. Its folder is named after its content, so a ta
 finished is found again by any study that needs it.
 """
 
+import math
 from pathlib import Path
 from typing import Any, Literal
 
@@ -92,6 +93,16 @@ class Attempt(Section):
     pid: int = 0
     started: float = 0.0
     failure: str = ""
+
+
+def impossible(capacity_bsu: float) -> str:
+    """Return why a capacity cannot be a result, or nothing if it can."""
+    if 0 <= capacity_bsu < math.inf:
+        return ""
+    return (
+        f"the solve gave a capacity of {capacity_bsu:.3g} BSU, which no bridge has. "
+        "Try the solver with `spanlife verify`."
+    )
 
 
 def finished(folder: Path) -> Finished | None:

@@ -1,13 +1,13 @@
 """The solver's jobs behind the preliminary analyses. Each is named after its content."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
 from spanlife._version import __version__
-from spanlife.rating.batch.identity import digest, model_digest
+from spanlife.rating.batch.identity import digest, model_digest, or_installed
 from spanlife.rating.population.realisations import Realisation, as_built, realisation, typical
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.preliminary import View
@@ -36,6 +36,7 @@ class Job:
     study: RatingStudy
     analysis: Analysis
     view: View
+    solver: str = ""
 
     @cached_property
     def bridge(self) -> Realisation:
@@ -47,7 +48,7 @@ class Job:
 
     @cached_property
     def name(self) -> str:
-        model = model_digest(self.study, ignoring=("solve",))
+        model = model_digest(self.study, ignoring=("solve",), solver=self.solver)
         bridge = TypeAdapter(Realisation).dump_python(self.bridge, mode="json")
         content = [__version__, model, bridge, self.view.model_dump(), self.vtu, self._settings()]
         return f"{self.analysis}-{digest(content)}"
@@ -77,7 +78,7 @@ class Job:
         return settings.sweep.model_dump() if self.analysis == "sweep" else None
 
 
-def jobs(study: RatingStudy, page: str = "report") -> list[Job]:
+def jobs(study: RatingStudy, page: str = "report", solver: str | None = None) -> list[Job]:
     """Return the jobs that one of a study's pages needs, each once."""
     settings = study.preliminary
     ages = study.ages_years if settings.ages_years is None else settings.ages_years
@@ -87,4 +88,5 @@ def jobs(study: RatingStudy, page: str = "report") -> list[Job]:
         Job(study, "history", View(age_years=settings.history.age_years)),
         *(Job(study, "fields", view) for view in dict.fromkeys((View(), *settings.paraview))),
     ]
-    return [job for job in every if job.analysis in PAGES[page]]
+    version = or_installed(solver)
+    return [replace(job, solver=version) for job in every if job.analysis in PAGES[page]]

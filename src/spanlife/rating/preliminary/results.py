@@ -34,12 +34,14 @@ def run(job: Job, folder: Path) -> None:
 def files(study: RatingStudy) -> list[str]:
     """Return the name of every file that `gather` can write."""
     tables = [name for names in TABLES.values() for name in names]
-    return tables + [job.vtu for job in jobs(study) if job.has_vtu]
+    return tables + [job.vtu for job in jobs(study, solver="") if job.has_vtu]
 
 
-def gather(study: RatingStudy, page: str, finished: Path, out: Path) -> None:
+def gather(
+    study: RatingStudy, page: str, finished: Path, out: Path, solver: str | None = None
+) -> None:
     """Put in `out` the tables and ParaView files of a page, from the jobs under `finished`."""
-    every = jobs(study, page)
+    every = jobs(study, page, solver)
     for analysis in PAGES[page]:
         folders = [finished / job.name for job in every if job.analysis == analysis]
         for name in TABLES[analysis]:

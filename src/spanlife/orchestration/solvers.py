@@ -1,0 +1,93 @@
+"""Which CalculiX a run's jobs will use, and the check of the one that a job finds."""
+
+import contextlib
+import os
+import re
+import shlex
+import socket
+import subprocess
+from pathlib import Path
+
+from spanlife.calculix.solver import Solver, find_solver
+from spanlife.errors import InputError
+from spanlife.files.atomic import write_text
+from spanlife.orchestration import shipped
+from spanlife.orchestration.orphans import MARK
+from spanlife.orchestration.schedule import STATE, Schedule, stored
+from spanlife.rating.batch.identity import digest
+from spanlife.rating.batch.tasks import finished
+
+MODULES = "SPANLIFE_MODULES"
+UNSEEN = "from the modules "
+"""Starts the name of a solver that only the jobs can see. Any other's name is its version."""
+
+
+def only_in_jobs(*, deployed: bool = False) -> bool:
+    """Tell whether jobs get their solver from modules, or from the conda environment."""
+    return bool(os.environ.get(MODULES, "").split() or (deployed and not _own_program()))
+
+
+def solver_name(out: Path | None = None, *, deployed: bool = False) -> str:
+    """Return what stands for the solver in the identity of the tasks of a run in `out`."""
+    earlier = stored(out) if out else None
+    before = earlier.parts[0].solver if earlier else ""
+    if modules := os.environ.get(MODULES, "").split():
+        return _version_in(modules) or UNSEEN + " ".join(modules)
+    if only_in_jobs(deployed=deployed):
+        pins = (shipped.ROOT / "envs/environment.yaml").read_text(encoding="utf-8")
+        return str(re.findall(r"- calculix=(\S+)", pins)[0])
+    try:
+        version = find_solver().version
+    except InputError:
+        return before  # Finished solves need no solver, and a run with others is refused.
+    if out and earlier and before.startswith(UNSEEN) and _versions(earlier, out) == {version}:
+        return before
+    return version
+
+
+def _own_program() -> str:
+    return os.environ.get("SPANLIFE_CCX", "")
+
+
+def _version_in(modules: list[str]) -> str:
+    """Return the version that the modules give on this machine, if they load here at all."""
+    program = shlex.quote(_own_program() or "ccx")
+    script = f"module load {shlex.join(modules)} >&2 && {program} -v"
+    try:
+        said = subprocess.run(
+            ["bash", "-c", script],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=120,
+            check=False,
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+    found = re.search(r"Version\s+(\S+)", said.stdout.decode(errors="replace"))
+    return found[1] if found else ""
+
+
+def _versions(schedule: Schedule, out: Path) -> set[str]:
+    return {done.calculix for task in schedule.tasks if (done := finished(out / task.folder))}
+
+
+def job_solver(planned: str, out: Path) -> Solver:
+    """Return this node's solver, if it is the one `planned` and has passed the probe."""
+    solver, host = find_solver(), socket.gethostname()
+    if planned not in ("", solver.version) and not planned.startswith(UNSEEN):
+        raise InputError(
+            f"the run was planned for CalculiX {planned}, but {solver.path} on {host} is "
+            f"{solver.version}. Set SPANLIFE_CCX to a program that every node has, or name a "
+            f"module with its version in {MODULES}."
+        )
+    program, libraries = solver.path.stat(), os.environ.get("LD_LIBRARY_PATH")
+    build = [str(solver.path), solver.version, program.st_size, program.st_mtime_ns, libraries]
+    proof, passed = digest([build, os.environ.get(MARK)]), out / STATE / "probed" / digest(host)
+    with contextlib.suppress(OSError):
+        if passed.read_bytes() == proof.encode():
+            return solver
+    from spanlife.calculix.probe import sound_solver
+
+    sound_solver()
+    write_text(passed, proof)
+    return solver
