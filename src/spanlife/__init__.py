@@ -1,8 +1,43 @@
 """Route Availability of corroding railway bridges, by age and speed."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from spanlife import _moved
 from spanlife._version import __version__
+from spanlife.errors import InputError, SpanlifeError
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from spanlife.results import Results, read_results
+    from spanlife.running import load_study, run
+
+__all__ = [
+    "InputError",
+    "Results",
+    "SpanlifeError",
+    "__version__",
+    "load_study",
+    "read_results",
+    "run",
+]
+
+_HOMES = {
+    "Results": "results",
+    "read_results": "results",
+    "load_study": "running",
+    "run": "running",
+}
 
 _moved.install()
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Load the interface when it is first used, since every solve imports this package."""
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -88,11 +88,22 @@ MODULES = {
     "report.service_figures": "report.service.figures",
     "report.steel": "report.steel.page",
     "report.steel_figures": "report.steel.figures",
+    "structure.deck": "structure.forms.half_through.deck",
 }
 """Where the contents of each module went."""
 NAMES = {
     "rating.calibration_doubts.doubts": "rating.calibration.cautions.cautions",
     "rating.concerns.concerns": "rating.decisions.cautions.cautions",
+    "rating.damage.Check": "rating.capacity.measures.base.Check",
+    "rating.damage.GLOBAL": "rating.capacity.measures.flange.GLOBAL",
+    "rating.damage.LEAST_SWAY_PER_SPAN": "rating.capacity.measures.flange.LEAST_SWAY_PER_SPAN",
+    "rating.damage.LOCAL": "rating.capacity.measures.flange.LOCAL",
+    "rating.damage.PANEL": "rating.capacity.measures.panel.PANEL",
+    "rating.damage.POST_BUCKLING": "rating.capacity.measures.panel.POST_BUCKLING",
+    "rating.damage.Reading": "rating.capacity.measures.base.Reading",
+    "rating.damage.SLOPE_BASE": "rating.capacity.measures.flange.SLOPE_BASE",
+    "rating.damage.TRANSVERSE": "rating.capacity.measures.panel.TRANSVERSE",
+    "rating.damage.YIELD": "rating.capacity.measures.yielding.YIELD",
     "rating.demand.Outlook": "rating.capacity.estimate.Estimate",
     "rating.estimate.Estimate": "rating.batch.budget.Budget",
     "rating.estimate.estimate": "rating.batch.budget.budget",

@@ -12,3 +12,9 @@ def test_a_solve_starts_without_slow_libraries():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     slow = {"h5py", "matplotlib", "openturns", "pandas", "pydoe", "scipy.stats", "snakemake"}
     assert slow.intersection(loaded) == set()
+
+
+def test_importing_the_package_loads_no_library():
+    code = "import sys, spanlife; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"numpy", "pydantic", "pandas", "click"}.intersection(loaded) == set()

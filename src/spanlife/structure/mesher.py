@@ -1,8 +1,7 @@
 """From a bridge's drawings to its mesh."""
 
-from spanlife.structure.deck import add_deck
 from spanlife.structure.drawing import Bridge
-from spanlife.structure.girders import add_main_girder
+from spanlife.structure.forms import form_of
 from spanlife.structure.mesh import Mesh, MeshBuilder, Place
 from spanlife.structure.settings import MeshSettings
 from spanlife.structure.sizing import Sizing
@@ -20,7 +19,5 @@ def mesh_bridge(
     A `rough` mesh is good for the forces in each plate, and for nothing else.
     """
     builder, sizing = MeshBuilder(), Sizing(bridge, settings, fine, rough)
-    add_main_girder(builder, sizing, "left")
-    add_main_girder(builder, sizing, "right")
-    add_deck(builder, sizing)
+    form_of(bridge).lay_plates(builder, sizing)
     return builder.mesh()

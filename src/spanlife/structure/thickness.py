@@ -1,16 +1,14 @@
 """Maps the steel lost in each zone to the thickness of each shell."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from spanlife.calculix.shells import NODE_SHARES
 from spanlife.structure.drawing import Bridge
+from spanlife.structure.forms import form_of
+from spanlife.structure.forms.base import Loss
 from spanlife.structure.mesh import Array, Mesh, Plate
-
-Loss = Callable[[str, Array, Array, tuple[float, float]], Array]
-"""Metres lost in a zone, at points in 0..1 along and across it, given its size in metres."""
 
 FLOOR_M = 0.001
 _WINDOW = (np.arange(4) - 1.5) / 4
@@ -48,7 +46,7 @@ def corroded_thickness(bridge: Bridge, mesh: Mesh, loss: Loss) -> Thickness:
             continue
         sample = _node_windows if is_main_web(plate) else _element_windows
         points, drawn = sample(plate)
-        left = drawn - _loss_at(bridge, plate, loss, points)
+        left = drawn - form_of(bridge).loss_at(bridge, plate, loss, points)
         perforated |= bool(left.min() <= FLOOR_M)
         left = np.maximum(left, FLOOR_M).mean(axis=-1)
         if is_main_web(plate):
@@ -68,7 +66,8 @@ def _ties(bridge: Bridge, mesh: Mesh, loss: Loss) -> Array:
     if not mesh.ties:
         return np.zeros(0)
     middles = np.array([mesh.nodes[list(tie.nodes)].mean(axis=0) for tie in mesh.ties])
-    left = np.array([tie.drawn for tie in mesh.ties]) - _deck_loss(bridge, loss, middles)
+    drawn = np.array([tie.drawn for tie in mesh.ties])
+    left = drawn - form_of(bridge).loss_at(bridge, None, loss, middles)
     return np.asarray(np.maximum(left, FLOOR_M))
 
 
@@ -90,27 +89,3 @@ def _element_windows(plate: Plate) -> tuple[Array, Array]:
 def _spread(centres: Array, along: Array, across: Array) -> Array:
     u, v = (grid.reshape(-1, 1) for grid in np.meshgrid(_WINDOW, _WINDOW))
     return np.asarray(centres[:, :, None] + u * along[:, :, None] + v * across[:, :, None])
-
-
-def _deck_loss(bridge: Bridge, loss: Loss, points: Array) -> Array:
-    size = (bridge.length, bridge.girder_spacing_m)
-    along, across = points[..., 0] / size[0], points[..., 1] / size[1] + 0.5
-    return loss("deck", np.clip(along, 0, 1), np.clip(across, 0, 1), size)
-
-
-def _loss_at(bridge: Bridge, plate: Plate, loss: Loss, points: Array) -> Array:
-    side, girders = plate.place.side, bridge.main_girders
-    if plate.place.member != "main girder" or side is None:
-        return _deck_loss(bridge, loss, points)
-    x, y, z = np.moveaxis(points, -1, 0)
-    offset = bridge.girder_offset(side)
-    start, *_, end = bridge.supports(offset)
-    if plate.part in ("top flange", "bottom flange"):
-        flange = girders.top_flange if plate.part == "top flange" else girders.bottom_flange
-        zone, breadth = f"{side}_{plate.part.replace(' ', '_')}", flange.width_mm / 1000
-        across = (y - offset) / breadth + 0.5
-    else:
-        zone, breadth = f"{side}_web", girders.depth_mm / 1000
-        across = z / breadth
-    along = np.clip((x - start) / (end - start), 0, 1)
-    return loss(zone, along, np.clip(across, 0, 1), (end - start, breadth))

@@ -1,13 +1,13 @@
 """How much each kind of member has left, when damage starts somewhere else."""
 
-import numpy as np
-
-from spanlife.rating.capacity.damage import Measures, Reading
+from spanlife.rating.capacity.damage import Measures
 from spanlife.rating.capacity.estimate import NEVER, RESTRAINT, Estimate
 from spanlife.rating.capacity.loading import REFERENCE_BSU
+from spanlife.rating.capacity.measures.base import Reading
+from spanlife.rating.capacity.measures.panel import PanelBuckling
+from spanlife.rating.capacity.measures.yielding import Yield
 from spanlife.rating.capacity.members import member_at
 from spanlife.rating.capacity.result import Member, Reserve
-from spanlife.structure.mesh import Array
 
 
 def reserves(
@@ -25,29 +25,25 @@ def reserves(
     `elsewhere` holds the estimates of the train's other positions.
     """
     linear = measures.linear
-    limit, (start, end) = linear.model.limit_strain, (reading.strains for reading in ends)
-    yields = load * (limit - start) / np.maximum(end - start, limit / NEVER)
-    panels = _panel_loads(measures)
+    model = linear.model
+    found = [
+        (check.place, check.in_shear(ends[1]), check.reserve(ends, load))
+        for check in measures.checks
+    ]
+    shear = {(type(check), check.location): check.in_shear(ends[1]) for check in measures.checks}
     for estimate in elsewhere:
-        yields = np.minimum(yields, estimate.yields)
-        panels = np.minimum(panels, RESTRAINT * estimate.bounds)
+        for panel, bound in zip(model.mesh.panels, estimate.bounds, strict=True):
+            found.append((panel.place, shear[PanelBuckling, panel.place.name], RESTRAINT * bound))
+        for plate, limit in zip(model.gauges.plates, estimate.yields, strict=True):
+            found.append((plate.place, shear[Yield, f"{plate.place.name}, {plate.part}"], limit))
     lowest: dict[tuple[str, Member], float] = {}
-    factors = np.maximum(np.append(panels, yields), capacity).tolist()
-    for check, shear, factor in zip(
-        measures.checks, measures.in_shear(ends[1]), factors, strict=False
-    ):
-        member = member_at(linear.model.study, check.place, shear=elc and bool(shear))
-        name = f"{check.place.member}s, span {member.span}"
+    for place, sheared, reserve in (each for each in found if each[2] < NEVER):
+        factor = max(float(reserve), capacity)
+        member = member_at(model.study, place, shear=elc and sheared)
+        name = f"{place.member}s, span {member.span}"
         key = (f"{name}, in shear" if member.effect == "shear" else name, member)
         lowest[key] = min(lowest.get(key, NEVER), factor)
     return tuple(
         Reserve(name=name, member=member, capacity_bsu=factor * REFERENCE_BSU)
         for (name, member), factor in lowest.items()
     )
-
-
-def _panel_loads(measures: Measures) -> Array:
-    """A panel that no computed mode reaches lies above the last of them, and above its bound."""
-    linear = measures.linear
-    unseen = np.maximum(linear.estimate.bounds, linear.modes.values.max(initial=0.0))
-    return np.asarray(np.minimum(linear.panel_buckling, unseen))

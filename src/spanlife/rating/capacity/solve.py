@@ -29,7 +29,7 @@ from spanlife.rating.capacity.steps import Sample, Stepper
 from spanlife.rating.capacity.sweep import Sweep
 from spanlife.rating.population.realisations import Realisation, as_built
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.study.settings import Configuration
+from spanlife.rating.study.settings import Configuration, Solve
 from spanlife.structure.mesh import Array
 
 SCREEN_BUCKLING_MARGIN = 1.5
@@ -72,8 +72,12 @@ def solve(
         fallen = buckles_unloaded(linear, solver)
         measures = Measures(linear if fallen is None else replace(linear, modes=fallen))
         stepper = Stepper(measures, journal, place)
-        screened = None if fallen else _screen(stepper)
-        path = _fallen(stepper) if fallen else (None if audit else screened) or _push(stepper)
+        screened = None if fallen else _screen(stepper, study.solve)
+        path = (
+            _fallen(stepper)
+            if fallen
+            else (None if audit else screened) or _push(stepper, study.solve)
+        )
     journal.clear()
     meter = journal.meter
     return SolveResult(
@@ -111,11 +115,10 @@ def _workplace(folder: Path, scratch: Path | None) -> Iterator[Path]:
             path.unlink()
 
 
-def _screen(stepper: Stepper) -> _Path | None:
+def _screen(stepper: Stepper, settings: Solve) -> _Path | None:
     """Return the linear path of a bridge that plainly survives."""
     measures, start = stepper.measures, stepper.estimated_start()
-    linear, settings = measures.linear, measures.linear.model.study.solve
-    most = settings.max_load_factor
+    linear, most = measures.linear, settings.max_load_factor
     if settings.protocol != "adaptive" or not settings.screening:
         return None
     state = linear.permanent.plus(linear.train, most)
@@ -130,12 +133,12 @@ def _screen(stepper: Stepper) -> _Path | None:
 
 
 def _fallen(stepper: Stepper) -> _Path:
-    start, last = stepper.estimated_start(), len(stepper.measures.checks) - 1
-    return _Path([start], [np.ones(last + 1)], Finding("damage", 0.0, 0, last))
+    finding = Finding("damage", 0.0, 0, stepper.measures.limiting_check)
+    return _Path([stepper.estimated_start()], [np.ones(len(stepper.measures.checks))], finding)
 
 
-def _push(stepper: Stepper) -> _Path:
-    push = Push(stepper, stepper.measures.linear.model.study.solve)
+def _push(stepper: Stepper, settings: Solve) -> _Path:
+    push = Push(stepper, settings)
     finding = push.run()
     return _Path(push.path, push.utilisations, finding)
 
@@ -167,9 +170,9 @@ def _findings(
     }
     if finding.check is not None:
         check = measures.checks[finding.check]
-        shear = elc and bool(measures.in_shear(sample.reading)[finding.check])
+        shear = elc and check.in_shear(sample.reading)
         found["mode"] = finding.reason or check.mode
         found["location"] = check.location
-        found["position_m"] = measures.position(finding.check, sample.reading).round(3).tolist()
+        found["position_m"] = check.where(sample.reading).round(3).tolist()
         found["member"] = member_at(model.study, check.place, shear=shear)
     return found

@@ -1,7 +1,7 @@
 """Takes arc-length steps on one bowed bridge. Every step is a checkpoint."""
 
 import shutil
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -9,12 +9,13 @@ import numpy as np
 
 from spanlife.calculix.arclength import Control, Driver, Line, Point
 from spanlife.calculix.output import Output
-from spanlife.calculix.shells import PRINT_STATE, ShellModel, load_cards, nodal_load
+from spanlife.calculix.shells import PRINT_STATE, ShellModel, State, load_cards, nodal_load
 from spanlife.errors import SolverError
 from spanlife.files.atomic import replacing
-from spanlife.rating.capacity.damage import Measures, Reading
+from spanlife.rating.capacity.damage import Measures
 from spanlife.rating.capacity.imperfection import flange_sway, panel_bows
 from spanlife.rating.capacity.journal import Entry, Journal
+from spanlife.rating.capacity.measures.base import Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +64,13 @@ class Stepper:
             if solved is None:
                 return {}
             point, output = solved
-            reading = self.measures.read(self._shells.states(output)[-1])
-            return {"point": np.array([point.load, point.work]), **vars(reading)}
+            state = self._shells.states(output)[-1]
+            return {"point": np.array([point.load, point.work]), **vars(state)}
 
         entry = self.journal.recall(job, (self._driver.model, start.point.job, repr(line)), run)
-        if "point" not in entry:
+        if "displacement" not in entry:
             return None
-        reading = Reading(*(entry[field.name] for field in fields(Reading)))
+        reading = self.measures.read(State(entry["displacement"], entry["strain"]))
         return Sample(Point(job, *entry["point"].tolist()), reading, start, line)
 
     def keep_only(self, *samples: Sample) -> None:

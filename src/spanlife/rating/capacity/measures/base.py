@@ -1,0 +1,88 @@
+"""What every damage measure is, and what it is shown of the bridge."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from spanlife.calculix.shells import State
+from spanlife.rating.capacity.estimate import NEVER
+from spanlife.rating.capacity.linearised import Linearised
+from spanlife.rating.capacity.model import BridgeModel
+from spanlife.structure.gauges import equivalent_strain, is_mostly_shear
+from spanlife.structure.mesh import Array, Place
+from spanlife.structure.panels import bow
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One state of the bridge, with what several measures need of it."""
+
+    bows: Array
+    """Each panel's growth of bow."""
+    strains: Array
+    """Each assessed plate's peak von Mises strain."""
+    peaks: Array
+    """Where each peak is, and then 1 if it is mostly shear."""
+    sway: Array
+    """The sideways movement of every node. Only main webs' nodes are not zero."""
+    state: State | None = None
+    """Every displacement and strain."""
+
+    @classmethod
+    def of(cls, model: BridgeModel, state: State) -> Self:
+        readings = model.gauges.read(state.strain)
+        strains = equivalent_strain(readings)
+        worst = model.gauges.worst(strains)
+        return cls(
+            bows=np.array([np.abs(bow(p, state.displacement)).max() for p in model.mesh.panels]),
+            strains=strains[worst],
+            peaks=np.column_stack([model.gauges.points[worst], is_mostly_shear(readings[worst])]),
+            sway=np.where(np.isfinite(model.thickness.of_nodes), state.displacement[:, 1], 0.0),
+            state=state,
+        )
+
+
+@dataclass(frozen=True)
+class Check:
+    """A mode of damage at one place."""
+
+    mode: str
+    place: Place
+    location: str
+
+
+@dataclass(frozen=True, eq=False)
+class Measure(Check, ABC):
+    """One threshold at one place. Loads are factors on the train."""
+
+    @classmethod
+    @abstractmethod
+    def on(cls, linear: Linearised) -> Iterator[Self]:
+        """Return one for each place where this bridge can be damaged so."""
+
+    @abstractmethod
+    def utilisation(self, loads: Sequence[float], readings: Sequence[Reading]) -> float:
+        """Return 1 at the threshold, for the last point of a path that starts unloaded."""
+
+    @abstractmethod
+    def where(self, reading: Reading) -> Array:
+        """Return the point at which it is worst."""
+
+    def straightened(self, utilisation: float) -> float:
+        """Return it on a scale, still 1 at the threshold, on which it rises evenly with load."""
+        return utilisation
+
+    def expected(self, unloaded: float) -> float:
+        """Return the load at which to look for the threshold, given the first utilisation."""
+        return NEVER
+
+    def in_shear(self, reading: Reading) -> bool:
+        """Tell whether this is a web that shear would damage."""
+        return False
+
+    def reserve(self, ends: tuple[Reading, Reading], load: float) -> float:
+        """Return the load at its threshold, from the readings unloaded and at `load`."""
+        return NEVER

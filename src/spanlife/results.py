@@ -1,0 +1,117 @@
+"""A folder of results, as DataFrames."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from spanlife.errors import InputError
+from spanlife.files.tables import read_result
+from spanlife.rating.batch import store
+from spanlife.rating.decisions.fitting import AS_READ, CAPACITIES
+from spanlife.rating.fragility import record
+from spanlife.rating.route.study import BRIDGES
+
+_TEXT = (
+    *("scenario", "configuration", "outcome", "mode", "location", "status", "note", "message"),
+    *("rates_higher_at_mph", "component", "method", "bridge", "train"),
+)
+_FIT = ("fragility.csv", "ratings.csv", "bde.csv")
+_COMPANION = ("reliability.csv", "life.csv")
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The tables of one run or fit, as they stood when it was read."""
+
+    folder: Path
+    tables: Mapping[str, pd.DataFrame] = field(repr=False)
+    """Every CSV file in the folder, by its name without `.csv`."""
+    bridges: Mapping[str, "Results"] = field(default_factory=dict, repr=False)
+    """The results of each bridge of a route, by the name of its folder."""
+    stored: store.Results | None = field(default=None, repr=False)
+    """results.h5: the resolved study, versions, samples and load paths of a rating study."""
+
+    @property
+    def capacities(self) -> pd.DataFrame:
+        """The static capacity of each bridge that was solved."""
+        return self.table("capacities")
+
+    @property
+    def fragility(self) -> pd.DataFrame:
+        """The fragility curve at each age and speed."""
+        return self.table("fragility")
+
+    @property
+    def ratings(self) -> pd.DataFrame:
+        """The Route Availability at each age and speed."""
+        return self.table("ratings")
+
+    @property
+    def bde(self) -> pd.DataFrame:
+        """The Bridge Deterioration Equation at each age."""
+        return self.table("bde")
+
+    @property
+    def reliability(self) -> pd.DataFrame:
+        """A companion study's reliability index by age."""
+        return self.table("reliability")
+
+    @property
+    def life(self) -> pd.DataFrame:
+        """A companion study's lives."""
+        return self.table("life")
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Return a table. A route gives those of its bridges together, with a `bridge` column."""
+        if name in self.tables:
+            return self.tables[name]
+        if self.bridges and all(name in each.tables for each in self.bridges.values()):
+            parts = [each.tables[name].assign(bridge=key) for key, each in self.bridges.items()]
+            return pd.concat(parts, ignore_index=True)
+        raise InputError(
+            f"{self.folder} has no {name}.csv. Its tables are: {', '.join(self.tables)}."
+        )
+
+
+def read_results(out: str | PathLike[str]) -> Results:
+    """Read the folder of a run or a fit, of any kind and by any release."""
+    folder = Path(out)
+    if not folder.is_dir():
+        problem = "is a file" if folder.exists() else "does not exist"
+        raise InputError(f"{folder} {problem}. Name the folder that was given to --out.")
+    if (folder / record.FILE).is_file():
+        return _bridge(folder)
+    if all((folder / name).is_file() for name in _COMPANION):
+        return Results(folder, _tables(folder))
+    if (folder / "route.csv").is_file():
+        fits = sorted((folder / BRIDGES).glob(f"*/{record.FILE}"))
+        return Results(folder, _tables(folder), {f.parent.name: _bridge(f.parent) for f in fits})
+    raise InputError(
+        f"{folder} is not a folder of results: it has no {record.FILE}, route.csv or life.csv. "
+        "Name the folder that was given to --out, and if its run did not finish, run it again."
+    )
+
+
+def _bridge(folder: Path) -> Results:
+    fitted_to = AS_READ if record.read_record(folder).source else CAPACITIES
+    if missing := [name for name in (fitted_to, *_FIT) if not (folder / name).is_file()]:
+        raise InputError(f"{folder} lacks {', '.join(missing)}. Run or fit it again.")
+    tables = _tables(folder)
+    tables["capacities"] = tables.pop(Path(fitted_to).stem)
+    solved_here = fitted_to == CAPACITIES and (folder / store.FILE).is_file()
+    return Results(folder, tables, stored=store.read_results(folder) if solved_here else None)
+
+
+def _tables(folder: Path) -> dict[str, pd.DataFrame]:
+    """A user's own file may lie among the results, and need not be readable as one of ours."""
+    tables = {}
+    for path in sorted(folder.glob("*.csv")):
+        try:
+            tables[path.stem] = read_result(path, _TEXT)
+        except (ValueError, InputError) as error:
+            if path.name in (CAPACITIES, AS_READ, "route.csv", *_FIT, *_COMPANION):
+                raise InputError(f"{path} is damaged ({error}). Delete it and run again.") from None
+    return tables

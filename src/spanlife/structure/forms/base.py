@@ -1,0 +1,28 @@
+"""What a form of bridge must say for itself."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from spanlife.structure.drawing import Bridge
+from spanlife.structure.mesh import Array, Mesh, MeshBuilder, Plate
+from spanlife.structure.sizing import Sizing
+from spanlife.traffic.dispersal import Strip
+
+Strips = Callable[[float], Sequence[Strip]]
+"""The load of the whole track, as laid along the line y. On a skew bridge that depends on y."""
+Loss = Callable[[str, Array, Array, tuple[float, float]], Array]
+"""Metres lost in a zone, at points in 0..1 along and across it, given its size in metres."""
+
+
+@dataclass(frozen=True)
+class Form:
+    """All that the rest of the package asks of one form of bridge."""
+
+    lay_plates: Callable[[MeshBuilder, Sizing], None]
+    """Adds every plate, bearing and tie."""
+    track_load: Callable[[Bridge, Mesh, Strips], Array]
+    """Returns the downward force on each node."""
+    deck_mass: Callable[[Bridge, Mesh], Array]
+    """Returns the mass of deck that each node carries."""
+    loss_at: Callable[[Bridge, Plate | None, Loss, Array], Array]
+    """Returns the thickness lost at points of a plate or, without one, of the deck."""
