@@ -92,6 +92,8 @@ MODULES = {
 }
 """Where the contents of each module went."""
 NAMES = {
+    "files.tables_columns.locate": "files.tables.headings.locate",
+    "files.tables_columns.matches": "files.tables.headings.matches",
     "rating.calibration_doubts.doubts": "rating.calibration.cautions.cautions",
     "rating.concerns.concerns": "rating.decisions.cautions.cautions",
     "rating.damage.Check": "rating.capacity.measures.base.Check",

@@ -1,6 +1,7 @@
 """`spanlife calibrate`."""
 
 import math
+from datetime import datetime
 from pathlib import Path
 
 import click
@@ -34,16 +35,43 @@ _PATH = click.Path(path_type=Path)
     show_default=True,
     help="Standard deviation of an error that a zone's readings share.",
 )
+@click.option("--zone", help="The zone, such as left_web, if the table has none.")
+@click.option(
+    "--date",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="YYYY-MM-DD",
+    help="The day of the readings, if the table has no date or age.",
+)
+@click.option("--age-years", type=click.FloatRange(0, 500), help="Or the bridge's age then.")
+@click.option(
+    "--original-mm",
+    type=click.FloatRange(2, 150),
+    help="The plate's thickness when new, if the table has none.",
+)
+@click.option(
+    "--trust-readings", is_flag=True, help="Use readings that seem not to belong to the plate."
+)
 def command(
-    study_file: Path, readings: Path, out: Path, gauge_error_mm: float, bias_mm: float
+    study_file: Path,
+    readings: Path,
+    out: Path,
+    gauge_error_mm: float,
+    bias_mm: float,
+    zone: str | None = None,
+    date: datetime | None = None,
+    age_years: float | None = None,
+    original_mm: float | None = None,
+    trust_readings: bool = False,
 ) -> None:
     """Update a study's corrosion from thickness readings.
 
     READINGS is a CSV or xlsx table with the columns zone, age_years or date, original_mm and
-    measured_mm, and optionally position_m and across.
+    measured_mm, and optionally position_m and across. A gauge's own export needs only a column
+    of thickness, with --zone, --date and --original-mm.
     """
     from spanlife.corrosion.calibration import Gauge
     from spanlife.corrosion.laws import MM
+    from spanlife.corrosion.settings import ZONES
     from spanlife.files.tables import write_table
     from spanlife.rating.calibration.cautions import cautions
     from spanlife.rating.calibration.study_file import write_study
@@ -52,12 +80,19 @@ def command(
 
     if math.isnan(gauge_error_mm + bias_mm):
         raise InputError("--gauge-error-mm and --bias-mm need numbers, such as 0.2.")
+    if math.isnan((age_years or 0) + (original_mm or 0)):
+        raise InputError("--age-years and --original-mm need numbers.")
+    if zone is not None and zone not in ZONES:
+        raise InputError(f"--zone {zone!r} is unknown. Use one of: {', '.join(ZONES)}.")
     study = load_study(study_file)
     if study.kind != "rating":
         raise InputError(f"{study_file}: kind is {study.kind}. Calibrate a study of kind rating.")
     _refuse_to_overwrite((study_file, readings), (out / "study.yaml", out / "depth.csv"))
 
-    found = update(study, readings, Gauge(gauge_error_mm * MM, bias_mm * MM))
+    options = {"zone": zone, "date": date, "age_years": age_years, "original_mm": original_mm}
+    common = {name: value for name, value in options.items() if value is not None}
+    gauge = Gauge(gauge_error_mm * MM, bias_mm * MM)
+    found = update(study, readings, gauge, common=common, trust_readings=trust_readings)
     warnings = cautions(found)
     notes = write_study(study_file, found, out / "study.yaml")
     write_table(depth_table(found), out / "depth.csv")
@@ -65,11 +100,11 @@ def command(
     inputs = {"Study": study_file.name, "Readings": readings.name, "Gauge error": errors}
     report.write(found, warnings, inputs, out)
 
-    for zone in summary(found).itertuples():
+    for row in summary(found).itertuples():
         click.echo(
-            f"{zone.zone!s:<20}{zone.readings:>5} read   deepest loss at {zone.age_years:.0f} "
-            f"years: {zone.prior_median_mm:.2f} -> {zone.median_mm:.2f} mm "
-            f"(90 %: {zone.p05_mm:.2f} to {zone.p95_mm:.2f})"
+            f"{row.zone!s:<20}{row.readings:>5} read   deepest loss at {row.age_years:.0f} "
+            f"years: {row.prior_median_mm:.2f} -> {row.median_mm:.2f} mm "
+            f"(90 %: {row.p05_mm:.2f} to {row.p95_mm:.2f})"
         )
     for warning in (*warnings, *notes):
         click.echo(f"Warning: {warning}", err=True)

@@ -1,8 +1,9 @@
 """Thickness readings, from an inspector's table."""
 
 import math
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import pandas as pd
 from spanlife.corrosion.laws import MM
 from spanlife.corrosion.settings import ZONES, Zone
 from spanlife.errors import InputError
-from spanlife.files.tables import Column, read_table, row_error
+from spanlife.files.tables import Column, left_out, read_export, row_error
 
 MAX_READINGS = 10_000
 MAX_AGE_YEARS = 500
@@ -23,8 +24,21 @@ _COLUMNS = (
     Column("zone", "text", choices=ZONES),
     Column("age_years", required=False, minimum=0, maximum=MAX_AGE_YEARS, aliases=("age",)),
     Column("date", "date", required=False, aliases=("inspection_date", "date_measured")),
-    Column("original_mm", minimum=2, maximum=150, aliases=("original_thickness_mm",)),
-    Column("measured_mm", minimum=0, aliases=("measured_thickness_mm",)),
+    Column(
+        "original_mm",
+        blank=True,
+        minimum=2,
+        maximum=150,
+        aliases=("original_thickness_mm",),
+        labels=("nominal", "nominal_thickness", "reference_thickness", "ref_thickness"),
+    ),
+    Column(
+        "measured_mm",
+        minimum=0,
+        aliases=("measured_thickness_mm",),
+        labels=("thickness", "remaining", "remaining_thickness", "reading", "value"),
+        logged=True,
+    ),
     Column("position_m", required=False, aliases=("along_m", "x_m")),
     Column("across", required=False, minimum=0, maximum=1),
 )
@@ -53,27 +67,56 @@ class Reading:
         return self.measured == 0
 
 
+@dataclass(frozen=True)
+class Survey:
+    """A table's readings, and the cautions about what was left out of it."""
+
+    readings: list[Reading]
+    cautions: tuple[str, ...]
+
+
 def read_readings(path: Path, built_year: int | None, length: float) -> list[Reading]:
-    """Read the table for a bridge that is `length` metres long."""
-    table = read_table(path, _COLUMNS)
+    """Return the readings of `read_survey`, and issue its cautions as Python's warnings."""
+    survey = read_survey(path, built_year, length)
+    for caution in survey.cautions:
+        warnings.warn(caution, stacklevel=2)
+    return survey.readings
+
+
+def read_survey(
+    path: Path, built_year: int | None, length: float, common: Mapping[str, Any] | None = None
+) -> Survey:
+    """Read the table for a bridge that is `length` metres long.
+
+    `common` holds, by column, what is true of every row and a gauge does not record.
+    """
+    common = common or {}
+    columns = [replace(c, required=False) if c.name in common else c for c in _COLUMNS]
+    export = read_export(path, columns)
+    cautions = (*export.cautions, *left_out(path, export.frame["measured_mm"]))
+    table = export.frame.dropna(subset="measured_mm")
     if len(table) > MAX_READINGS:
         raise InputError(
             f"{path} has {len(table):,} readings. Keep at most {MAX_READINGS:,}, such as the "
             "thinnest of each patch that was scanned."
         )
-    if "age_years" not in table and "date" not in table:
+    if not {"age_years", "date"} & {*table, *common}:
         raise InputError(f"{path} has no column age_years or date. Add one of them.")
+    for name in common.keys() & set(table):
+        raise InputError(f"{path} has a column {name}, which is also given as an option. Drop one.")
     readings = []
     for row, cells in zip(table.index, table.to_dict("records"), strict=True):
         given = {str(name): value for name, value in cells.items() if not pd.isna(value)}
         try:
-            readings.append(_reading(row, given, built_year, length))
+            readings.append(_reading(row, {**common, **given}, built_year, length))
         except ValueError as error:
             raise row_error(path, row, str(error)) from None
-    return readings
+    return Survey(readings, cautions)
 
 
 def _reading(row: int, given: Mapping[str, Any], built_year: int | None, length: float) -> Reading:
+    if "original_mm" not in given:
+        raise ValueError("original_mm is empty. Fill it in, or delete the row.")
     original, measured = given["original_mm"], given["measured_mm"]
     if measured > original + max(2.0, 0.15 * original):
         raise ValueError(

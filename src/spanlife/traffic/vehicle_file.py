@@ -16,6 +16,8 @@ from spanlife.traffic.vehicles import Distributed, Standing, Vehicle, rake
 MAX_AXLES = 1000
 MAX_LENGTH_M = 5000
 MAX_AXLE_KN = 2000
+WEIGHTS = ("weight", "axle_weight", "mass", "axle_mass")
+"""Other headings of an axle's load, which serve with a unit."""
 RAKE_LENGTH_M = 300
 """An endless rake is laid out over this length, for uses that cannot lengthen it themselves."""
 
@@ -154,7 +156,9 @@ def _from_table(path: Path) -> Vehicle:
         path,
         [
             Column("position_m", minimum=0, maximum=MAX_LENGTH_M, aliases=("axle_position_m",)),
-            Column("load_kn", above=0, maximum=MAX_AXLE_KN, aliases=("axle_load_kn",)),
+            Column(
+                "load_kn", above=0, maximum=MAX_AXLE_KN, aliases=("axle_load_kn",), labels=WEIGHTS
+            ),
         ],
     )
     if len(table) > MAX_AXLES:

@@ -177,8 +177,8 @@ RECORD = "time_s,deflection_mm\n" + "".join(f"{k},{k % 7}\n" for k in range(60))
         (read_traffic, "train,speed_kmh,consist\nA,80,HOA\n", "trains_per_day or"),
         (read_record, RECORD + "70,1\n", "row 62: there is a gap"),
         (read_record, RECORD + "59,1\n", "row 62: time_s does not rise"),
-        (read_record, RECORD + "60,\n", "row 62: deflection_mm"),
-        (read_record, RECORD + "60,overload\n", "row 62: deflection_mm"),
+        (read_record, RECORD + ",1\n", "row 62: time_s is empty"),
+        (read_record, RECORD + "60,large\n", "row 62: deflection_mm"),
     ],
     ids=lambda value: str(getattr(value, "__name__", value))[-24:],
 )

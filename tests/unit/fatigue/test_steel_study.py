@@ -149,9 +149,9 @@ def test_a_bad_study_is_explained(tmp_path, member, keys, said):
     ("reader", "text", "said"),
     [
         (read_history, "stress_mpa\n1\n2\n\n3\n", "row 4: this blank row is a gap"),
-        (read_history, "stress_mpa\n1\nERR\n", "row 3: stress_mpa 'ERR' is not a number"),
-        (read_history, "stress_mpa\n1\n-9999\n", "row 3: stress_mpa must be at least"),
-        (read_history, "time_s,stress_mpa\n0,1\n1,\n", "row 3: stress_mpa is empty"),
+        (read_history, "stress_mpa\n1\n2..1\n", "row 3: stress_mpa '2..1' is not a number"),
+        (read_history, "stress_mpa\n1\n-4000\n", "row 3: stress_mpa must be at least"),
+        (read_history, "time_s,stress_mpa\n0,1\n,2\n", "row 3: time_s is empty"),
         (read_history, "time_s,stress_mpa\n0,1\n1,2\n3,1\n4,1\n", "row 4: there is a gap of 2 s"),
         (read_history, "time_s,stress_mpa\n0,1\n2,2\n1,1\n", "row 4: time_s 1 is not after 2"),
         (read_histogram, "range_mpa,cycles\n10,5\n20,-5\n", "row 3: cycles must be at least 0"),
@@ -165,7 +165,7 @@ def test_a_bad_table_names_its_row(tmp_path, reader, text, said):
 
 
 def test_gaps_can_be_allowed(tmp_path):
-    (tmp_path / "t.csv").write_text("time_s,Gauge 3\n0,1\n1,2\n2,1\n900,4\n")
+    (tmp_path / "t.csv").write_text("time_s,Gauge 3 (MPa)\n0,1\n1,2\n2,1\n900,4\n")
     assert read_history(tmp_path / "t.csv", "gauge_3", allow_gaps=True).tolist() == [1, 2, 1, 4]
 
 

@@ -106,6 +106,7 @@ def calibrated(model: TrackOnBridge, measured: Measurement, out: Path) -> Calibr
 
 def calibration_warnings(result: Calibration) -> Iterator[str]:
     """Say which fitted values were not used, or are hard to believe."""
+    yield from result.cautions
     if result.misfit > WORST_MISFIT:
         yield (
             f"The model misses the deflection record by {result.misfit:.0%}, so the calibration "

@@ -10,7 +10,7 @@ from scipy.signal import correlate
 from spanlife.errors import InputError
 from spanlife.fatigue.concrete.fib import Array
 from spanlife.fatigue.concrete.track import Passage, TrackOnBridge, cross, time_steps
-from spanlife.files.tables import Column, read_table, row_error
+from spanlife.files.tables import TIME_LABELS, Column, left_out, read_export, row_error
 from spanlife.traffic.vehicles import Vehicle
 
 FEWEST_READINGS, MOST_READINGS = 50, 1_000_000
@@ -29,6 +29,7 @@ class Record:
 
     times: Array
     channels: Array
+    cautions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,19 +52,22 @@ class Calibration:
     simulated: Array
     misfit: float
     """The bridge's summed absolute error over its summed absolute deflection."""
+    cautions: tuple[str, ...] = ()
+    """What was left out of the record."""
 
 
 def read_record(path: Path) -> Record:
     """Read a record. Deflection may be positive up or down, and from any zero."""
-    rail = Column("rail_deflection_mm", required=False, minimum=-1000, maximum=1000)
-    table = read_table(path, ["time_s", Column("deflection_mm", minimum=-1000, maximum=1000), rail])
+    bridge = Column("deflection_mm", minimum=-1000, maximum=1000, logged=True)
+    rail = replace(bridge, name="rail_deflection_mm", required=False)
+    export = read_export(path, [Column("time_s", "time", labels=TIME_LABELS), bridge, rail])
+    missing = [text for _, values in export.frame.items() for text in left_out(path, values)]
+    table = export.frame.dropna()
     if not FEWEST_READINGS <= len(table) <= MOST_READINGS:
         raise InputError(
             f"{path} has {len(table)} readings. Give from {FEWEST_READINGS} to {MOST_READINGS:,}, "
             "covering one train."
         )
-    for row in table.index[table.isna().any(axis=1)]:
-        raise row_error(path, row, f"{rail.name} is empty. Fill it in, or remove the column.")
     times = table["time_s"].to_numpy()
     steps = np.diff(times)
     for row in table.index[1:][steps <= 0]:
@@ -76,7 +80,7 @@ def read_record(path: Path) -> Record:
     # A record starts with the span empty, and the train then moves it mostly one way.
     channels = channels - np.median(channels[:, :5], axis=1, keepdims=True)
     downwards = np.where(channels.max(axis=1) >= -channels.min(axis=1), 1.0, -1.0)
-    return Record(times - times[0], channels * downwards[:, None])
+    return Record(times - times[0], channels * downwards[:, None], (*export.cautions, *missing))
 
 
 def calibrate(model: TrackOnBridge, train: Vehicle, speed: float, record: Record) -> Calibration:
@@ -121,7 +125,7 @@ def calibrate(model: TrackOnBridge, train: Vehicle, speed: float, record: Record
         for i, name in enumerate((*names, "speed"))
     )
     adopted = replace(model, **{e.name: e.fitted for e in estimates[:-1] if e.used})  # type: ignore[arg-type]
-    return Calibration(adopted, estimates, simulated, misfit)
+    return Calibration(adopted, estimates, simulated, misfit, record.cautions)
 
 
 def _align(passage: Passage, record: Record) -> tuple[float, float, float]:

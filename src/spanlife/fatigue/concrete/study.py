@@ -120,6 +120,8 @@ class Study(Section):
             lines.append(f"{daily:.4g} trains a day, of {len(services)} kinds")
             lines.append(f"A span of {self.bridge.span_m:g} m, at {frequency:.3g} Hz")
         if self.calibration:
-            times = read_record(self.calibration.record).times
+            record = read_record(self.calibration.record)
+            times = record.times
             lines.append(f"A record of {len(times):,} readings over {times[-1]:.3g} s")
+            lines += [f"Warning: {caution}" for caution in record.cautions]
         return [*lines, f"{self.realisations:,} realisations; no CalculiX solves"]

@@ -38,7 +38,7 @@ def analyse(study: Study, out: Path) -> None:
         "format": FORMAT,
         "spanlife": __version__,
         "calculix": find_solver().version if any(m.truss_bars for m in study.members) else None,
-        "warnings": cautions(study, results, loader.vehicles),
+        "warnings": [*loader.cautions, *cautions(study, results, loader.vehicles)],
         "members": [_member(study, result) for result in results],
         "truss": study.truss and _truss(study),
         "study": study.model_dump(mode="json"),

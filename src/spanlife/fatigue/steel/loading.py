@@ -59,6 +59,7 @@ class Loader:
     def __init__(self, study: Study, folder: Path) -> None:
         self._study = study
         self._records = Records()
+        self.cautions = self._records.cautions
         used = {name for period in study.traffic for name in period.trains_per_day}
         self.vehicles = {n: train.vehicle() for n, train in study.trains.items() if n in used}
         needed = any(member.truss_bars for member in study.members)

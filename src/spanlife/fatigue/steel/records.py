@@ -1,21 +1,22 @@
 """Users' stress histories, histograms and influence lines."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import Field, model_validator
 
 from spanlife.errors import InputError
 from spanlife.fatigue.steel.curves import Array
+from spanlife.fatigue.steel.history import MAX_STRESS_MPA, MODULUS_GPA, about_strain, logged_history
 from spanlife.fatigue.steel.spectra import Residue, Spectrum, count_cycles
 from spanlife.files.sections import Count, Name, NonNegative, Number, Section, UserFile
-from spanlife.files.tables import Column, read_table, row_error
+from spanlife.files.tables import Column, Table, read_export, read_table, row_error
+from spanlife.files.units import factor
 from spanlife.traffic.influence import InfluenceLine
 
 DAYS_A_YEAR = 365.25
-MAX_STRESS_MPA = 2000
 MAX_LINE_POINTS = 2000
 
 Year = Annotated[Count, Field(ge=1750, le=3200)]
@@ -33,7 +34,12 @@ class Record(Section):
     days: Annotated[Number, Field(ge=1e-6, le=100_000)]
     """The days of traffic that the file holds. One of 40 daily trains is 0.025."""
     column: Name = "stress_mpa"
-    """The heading of a history's stresses, in MPa."""
+    """The heading of a history's stresses or strains."""
+    unit: Name | None = None
+    """The unit of those, or of a histogram's ranges, where the table states none: `MPa`, `ksi`,
+    `microstrain` and so on."""
+    modulus_gpa: Annotated[Number, Field(ge=50, le=250)] | None = None
+    """Young's modulus, for a table of strains. Without it 200 is taken, with a caution."""
     residue: Residue = "closed"
     """`closed` pairs a history's half cycles, as repeating it does. `half` counts as ASTM E1049."""
     allow_gaps: bool = False
@@ -49,6 +55,11 @@ class Record(Section):
     def _one_file(self) -> Self:
         if (self.history is None) == (self.histogram is None):
             raise ValueError("give either history or histogram, but not both")
+        if self.unit is not None:
+            try:
+                factor(self.unit, "MPa", MODULUS_GPA)
+            except ValueError as error:
+                raise ValueError(f"unit: {error}; give one such as MPa or microstrain") from None
         return self
 
 
@@ -57,73 +68,68 @@ class Records:
 
     def __init__(self) -> None:
         self._counted: dict[tuple[object, ...], Spectrum] = {}
+        self.cautions: list[str] = []
+        """What was left out of the files read so far, or assumed about them."""
 
     def yearly(self, record: Record) -> Spectrum:
         """Return the cycles of one year."""
-        key = (record.history, record.histogram, record.column, record.residue, record.allow_gaps)
+        file = (record.history, record.histogram, record.column, record.unit, record.modulus_gpa)
+        key = (*file, record.residue, record.allow_gaps)
         if key not in self._counted:
-            self._counted[key] = _counted(record)
+            self._counted[key], cautions = _counted(record)
+            self.cautions += [caution for caution in cautions if caution not in self.cautions]
         repeats = record.cycles_factor * DAYS_A_YEAR / record.days
         return self._counted[key].scaled(record.load_factor, repeats)
 
 
-def _counted(record: Record) -> Spectrum:
-    if record.history:
-        history = read_history(record.history, record.column, allow_gaps=record.allow_gaps)
+def _counted(record: Record) -> tuple[Spectrum, list[str]]:
+    unit, modulus = record.unit, record.modulus_gpa
+    if path := record.history:
+        history, cautions = logged_history(
+            path, record.column, allow_gaps=record.allow_gaps, unit=unit, modulus_gpa=modulus
+        )
         spectrum = count_cycles(history, record.residue)
     else:
         assert record.histogram
-        spectrum = read_histogram(record.histogram)
+        path = record.histogram
+        table = _histogram(path, unit, modulus)
+        spectrum = Spectrum.of(table.frame["range_mpa"], table.frame["cycles"])
+        cautions = [*table.cautions, *about_strain(path, table, modulus)]
     if not spectrum.total:
-        path = record.history or record.histogram
-        raise InputError(f"{path} holds no stress cycles. Check the column, and that it is in MPa.")
-    return spectrum
+        raise InputError(f"{path} holds no stress cycles. Check the column and its unit.")
+    return spectrum, cautions
 
 
 def read_history(path: Path, column: str = "stress_mpa", *, allow_gaps: bool = False) -> Array:
-    """Return a history's stresses, after checking that no part of it is missing."""
-    stress = Column(column, minimum=-MAX_STRESS_MPA, maximum=MAX_STRESS_MPA)
-    table = read_table(path, [stress, Column("time_s", required=False)])
-    if len(table) > 1:
-        check = _check_times if "time_s" in table else _check_rows
-        check(path, table, allow_gaps)
-    return table[column].to_numpy(dtype=float)
-
-
-_MEND = "Restore the missing readings or, if only passing trains were logged, set allow_gaps: true."
-
-
-def _check_times(path: Path, table: pd.DataFrame, allow_gaps: bool) -> None:
-    times = table["time_s"].to_numpy(dtype=float)
-    if (blank := np.isnan(times)).any():
-        raise row_error(path, table.index[int(blank.argmax())], "time_s is empty. Fill it in.")
-    steps = np.diff(times)
-    if (back := steps <= 0).any():
-        i = int(back.argmax()) + 1
-        message = f"time_s {times[i]:.12g} is not after {times[i - 1]:.12g}. Put the rows in order."
-        raise row_error(path, table.index[i], message)
-    usual = np.quantile(steps[:: max(1, len(steps) // 10_000)], 0.5, method="lower")
-    if not allow_gaps and (gaps := steps > 1.75 * usual).any():
-        i = int(gaps.argmax())
-        message = f"there is a gap of {steps[i]:g} s, where the usual step is {usual:g} s. {_MEND}"
-        raise row_error(path, table.index[i + 1], message)
-
-
-def _check_rows(path: Path, table: pd.DataFrame, allow_gaps: bool) -> None:
-    """Without times, only a blank row shows a lost reading. A double-spaced file has lost none."""
-    steps = np.diff(table.index.to_numpy())
-    if not allow_gaps and (gaps := steps > min(steps.min(), 2)).any():
-        row = table.index[int(gaps.argmax())] + 1
-        raise row_error(path, row, f"this blank row is a gap in the history. {_MEND}")
+    """Return a history's stresses. Its cautions are issued as Python's warnings."""
+    history, cautions = logged_history(
+        path, column, allow_gaps=allow_gaps, unit=None, modulus_gpa=None
+    )
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
+    return history
 
 
 def read_histogram(path: Path) -> Spectrum:
-    """Return the spectrum in a table of ranges and cycles."""
-    ranges = Column("range_mpa", minimum=0, maximum=MAX_STRESS_MPA, aliases=("stress_range_mpa",))
-    table = read_table(
-        path, [ranges, Column("cycles", minimum=0, maximum=1e15, aliases=("count",))]
+    """Return the spectrum in a table of ranges and cycles, with cautions as `read_history`."""
+    table = _histogram(path, None, None)
+    for caution in (*table.cautions, *about_strain(path, table, None)):
+        warnings.warn(caution, stacklevel=2)
+    return Spectrum.of(table.frame["range_mpa"], table.frame["cycles"])
+
+
+def _histogram(path: Path, unit: str | None, modulus_gpa: float | None) -> Table:
+    ranges = Column(
+        "range_mpa",
+        minimum=0,
+        maximum=MAX_STRESS_MPA,
+        aliases=("stress_range_mpa",),
+        labels=("strain_range",),
+        stated_unit=unit or "",
+        modulus_gpa=modulus_gpa or MODULUS_GPA,
     )
-    return Spectrum.of(table["range_mpa"], table["cycles"])
+    cycles = Column("cycles", minimum=0, maximum=1e15, aliases=("count",))
+    return read_export(path, [ranges, cycles])
 
 
 def read_influence_line(path: Path) -> InfluenceLine:

@@ -159,4 +159,4 @@ class Study(Section):
                     f"{member.name}, from {record.from_year}: {year.total:,.0f} cycles a year, "
                     f"with ranges up to {year.ranges.max() * member.stress_factor:.1f} MPa"
                 )
-        return lines
+        return [*lines, *(f"Warning: {caution}" for caution in records.cautions)]

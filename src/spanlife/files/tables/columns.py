@@ -1,16 +1,22 @@
-"""What a reader asks of a table, and how its headings are recognised."""
+"""What a reader asks of a table."""
 
-import difflib
+import re
 import unicodedata
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from spanlife.errors import InputError
+from spanlife.files.units import UnitError, factor, split_key
 
 _NOTHING = frozenset(
     ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "#n/a", "nan", "null", "none")
+)
+_NO_UNIT = frozenset(
+    (
+        *("1", "01", "0to1", "n", "no", "nr", "number", "count", "counts", "cycles", "ratio"),
+        *("fraction", "unitless", "dimensionless"),
+    )
 )
 
 
@@ -19,7 +25,9 @@ class Column:
     """A column that is wanted from a table."""
 
     name: str
-    kind: Literal["number", "integer", "text", "date"] = "number"
+    """Numbers come back in the unit that it ends with, whatever unit the table states."""
+    kind: Literal["number", "integer", "text", "date", "time"] = "number"
+    """A `time` is a number, or a time stamp, which becomes the seconds since the first."""
     required: bool = True
     """False if the table may lack it. It is then absent from the result, and may have blanks."""
     blank: bool = False
@@ -32,16 +40,61 @@ class Column:
     """The texts allowed, in any case. The result has these spellings."""
     aliases: tuple[str, ...] = ()
     """Other headings that mean the same."""
+    labels: tuple[str, ...] = ()
+    """Looser names, which serve if no heading is exact and the table states their unit."""
+    logged: bool = False
+    """True if it comes from an instrument, whose marks for a missing value become NaN."""
+    channel_unit: str = ""
+    """The unit wanted, if `name` is a heading of the user's choosing. It is also the default."""
+    stated_unit: str = ""
+    """The unit that the user has given for it, outside the table."""
+    modulus_gpa: float | None = None
+    """Turns a strain into the stress that is wanted. Without it a strain is refused."""
 
     @property
     def numeric(self) -> bool:
         """Whether it holds numbers."""
-        return self.kind in ("number", "integer")
+        return self.kind in ("number", "integer", "time")
 
     @property
     def may_be_blank(self) -> bool:
         """Whether a cell may be empty."""
-        return self.blank or not self.required
+        return self.blank or self.logged or not self.required
+
+    @property
+    def unit(self) -> str:
+        """The unit of the result, or "" for a count, a ratio or text."""
+        return (self.channel_unit or split_key(self.name)[1]) if self.numeric else ""
+
+    def is_no_unit(self, text: str) -> bool:
+        """Whether text in a unit's place adds nothing, as "-" does, or "1/day" for trains a day."""
+        if is_nothing(text.strip(" ()[]")) or plain(text) in ("unit", "units"):
+            return True
+        words = set(re.findall(r"\w+|%", text.casefold())) - {"1"}
+        return not self.unit and (plain(text) in _NO_UNIT or words <= set(self.name.split("_")))
+
+    def scale(self, unit: str) -> float:
+        """Return what turns a number in `unit` into the result's, or raise a UnitError."""
+        if self.unit:
+            return factor(unit, self.unit, self.modulus_gpa)
+        if self.is_no_unit(unit):
+            return 1.0
+        if self.maximum == 1 and unit.strip(" ()[]").lower() in ("%", "percent"):
+            return 0.01
+        raise UnitError(f"{quoted(unit.strip())} is not a unit of a plain number")
+
+    def takes(self, unit: str) -> bool:
+        """Whether numbers in `unit` can be used."""
+        try:
+            self.scale(unit)
+        except UnitError:
+            return False
+        return True
+
+    def refusal(self, error: UnitError) -> str:
+        """Return the message for a unit that cannot be used."""
+        wanted = f"in {self.unit}, or in another unit of that kind" if self.unit else "with no unit"
+        return f"{self.name}: {error}. Give the values {wanted}."
 
 
 class CellError(Exception):
@@ -70,42 +123,3 @@ def is_nothing(cell: str) -> bool:
 def plain(text: str) -> str:
     """Return text without case, spaces or punctuation, so that "Load (kN)" is "load_kn"."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text[:400]).casefold()))
-
-
-def matches(headings: Sequence[str], columns: Iterable[Column]) -> dict[str, list[int]]:
-    """Return the places of the headings that name each column, for the columns that have any."""
-    names = {plain(name): c.name for c in columns for name in (c.name, *c.aliases)}
-    found: dict[str, list[int]] = {}
-    for place, heading in enumerate(headings):
-        if name := names.get(plain(heading)):
-            found.setdefault(name, []).append(place)
-    return found
-
-
-def locate(
-    path: Path, row: int, headings: Sequence[str], columns: Sequence[Column]
-) -> dict[Column, int]:
-    """Return the place of each column that is present, or say what is wrong with the headings."""
-    found = matches(headings, columns)
-    taken = {place for places in found.values() for place in places}
-    spare = {plain(h): h for place, h in enumerate(headings) if place not in taken and plain(h)}
-    missing = [c.name for c in columns if c.required and c.name not in found]
-    if missing or not found:
-        wanted = ", ".join(missing) or " or ".join(c.name for c in columns)
-        seen = ", ".join(quoted(h.strip()) for h in headings[:20] if h.strip())
-        raise row_error(
-            path, row, f"there is no column {wanted}; this row has {seen}. Add or rename a heading."
-        )
-    for column in columns:
-        if len(found.get(column.name, ())) > 1:
-            raise row_error(path, row, f"two columns are headed {column.name}. Remove one.")
-        # A misspelt optional column would otherwise be dropped without a word.
-        near = difflib.get_close_matches(plain(column.name), spare, n=1, cutoff=0.9)
-        if near and column.name not in found:
-            raise row_error(
-                path,
-                row,
-                f"the heading {quoted(spare[near[0]])} is nearly {column.name}. Correct it and "
-                "check its unit or, if it means something else, give it another name.",
-            )
-    return {c: found[c.name][0] for c in columns if c.name in found}

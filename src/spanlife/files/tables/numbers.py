@@ -4,11 +4,14 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spanlife.files.tables.columns import CellError, Column, is_nothing, quoted
+from spanlife.files.tables.marks import is_mark, mark_note, marked
+from spanlife.files.units import UnitError, factor, is_unit, value_in
 
 Array = NDArray[np.float64]
 
@@ -26,7 +29,8 @@ _NUMBER = {
 _TYPOGRAPHY = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
 )
-_SUPERSCRIPTS = re.compile("[\u00b2\u00b3\u00b9\u2070-\u207f]")
+_NOT_ON_THE_LINE = re.compile("[\u00b2\u00b3\u00b9\u00bc-\u00be\u2070-\u207f\u2150-\u215e]")
+_WITH_UNIT = re.compile(r"([-+]?[0-9.,' ]*[0-9](?:[eE][-+]?[0-9]+)?) *([^0-9.,/ ].*)")
 _LONGEST = 100
 
 
@@ -34,15 +38,23 @@ class Stored(str):
     """A number that a workbook stores as a number, and so has no decimal mark to doubt."""
 
 
-def _tidy(cell: str, column: Column) -> str:
-    """Return a cell in plain characters, less the unit that its column's name already gives."""
-    if _SUPERSCRIPTS.search(cell):
-        return cell  # Normalising would turn ten squared into 102.
-    text = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).strip().removeprefix("'")
-    _, has_unit, unit = column.name.rpartition("_")
-    if has_unit and "_per_" not in column.name and unit.isalpha() and text.lower().endswith(unit):
-        return text[: -len(unit)].strip() or text
-    return text
+def _tidy(cell: str) -> tuple[str, str]:
+    """Return a cell in plain characters, and apart from it any unit that it ends with."""
+    # Normalising would turn ten squared into 102.
+    text = cell if _NOT_ON_THE_LINE.search(cell) else unicodedata.normalize("NFKC", cell)
+    text = text.translate(_TYPOGRAPHY).strip().removeprefix("'")
+    found = _WITH_UNIT.fullmatch(text) if len(text) <= _LONGEST else None
+    return (found[1], found[2]) if found and is_unit(found[2]) else (text, "")
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark and with or without a unit."""
+    return any(_value(_tidy(cell)[0], mark) is not None for mark in _OTHER)
+
+
+def own_unit(cell: str) -> str:
+    """Return the unit that a cell ends with, or ""."""
+    return _tidy(cell)[1]
 
 
 def _value(text: str, mark: str) -> float | None:
@@ -61,14 +73,15 @@ def decimal_mark(cells: Iterable[tuple[int, Column, str]], usual: str | None) ->
     for row, column, cell in cells:
         if isinstance(cell, Stored) or ("." not in cell and "," not in cell):
             continue
-        text = _tidy(cell, column)
+        text, unit = _tidy(cell)
         values = {mark: v for mark in _OTHER if (v := _value(text, mark)) is not None}
         if len(values) == 1:
             return next(iter(values))
         if not values:
             continue
         mark = "." if "." in text else ","
-        if column.maximum is not None and abs(values[_OTHER[mark]]) > column.maximum:
+        limit = math.inf if column.maximum is None or not _is_own(unit, column) else column.maximum
+        if abs(values[_OTHER[mark]]) > limit and not mark_note(values[_OTHER[mark]]):
             likely.add(mark)
         if doubt is None and mark != usual:
             doubt = CellError(
@@ -84,11 +97,34 @@ def decimal_mark(cells: Iterable[tuple[int, Column, str]], usual: str | None) ->
     return "."
 
 
-def numbers(cells: Sequence[str], column: Column, mark: str) -> Array:
-    """Return a column's cells as numbers, with NaN for blanks."""
-    values = _ordinary(cells, mark)
-    if values is None:
-        values = np.array([_number(i, cell, column, mark) for i, cell in enumerate(cells)])
+def _is_own(unit: str, column: Column) -> bool:
+    return not unit or (column.takes(unit) and column.scale(unit) == 1)
+
+
+def numbers(
+    cells: Sequence[str],
+    column: Column,
+    mark: str,
+    units: str | Sequence[str] | None = None,
+    missing: str | None = None,
+) -> Array:
+    """Return a column's cells as numbers in the column's unit, with NaN for blanks.
+
+    `units` is the unit of all the cells or of each, unless a cell has its own. `missing` is one
+    more mark for a missing value.
+    """
+    units = column.unit if units is None else units
+    written = _ordinary(cells, mark)
+    if written is None:
+        each = [units] * len(cells) if isinstance(units, str) else units
+        read = [_number(i, cell, column, mark, each[i], missing) for i, cell in enumerate(cells)]
+        written, units = np.array([value for value, _ in read]), [unit for _, unit in read]
+    if missing and (declared := _value(missing, ".")) is not None and column.logged:
+        written[written == declared] = math.nan
+    if column.logged:
+        written[marked(written)] = math.nan
+    with np.errstate(over="ignore"):
+        values = written * _scales(cells, written, column, units)
     faults = [(np.isinf(values), "is too large to be a number")]
     if column.kind == "integer":
         broken = (np.abs(values - np.round(values)) > 0) | (np.abs(values) > 2**53)
@@ -102,10 +138,34 @@ def numbers(cells: Sequence[str], column: Column, mark: str) -> Array:
     found = [(int(wrong.argmax()), rule) for wrong, rule in faults if wrong.any()]
     if found:
         i, rule = min(found)
-        raise CellError(
-            i, f"{column.name} {rule}, but is {quoted(cells[i])}. Check it and its unit."
-        )
+        unit = units if isinstance(units, str) else units[i]
+        converted = "" if _is_own(unit, column) else f", or {values[i]:.4g} {column.unit}".rstrip()
+        remedy = mark_note(written[i]) or "Check it and its unit."
+        raise CellError(i, f"{column.name} {rule}, but is {quoted(cells[i])}{converted}. {remedy}")
     return values
+
+
+def _scales(
+    cells: Sequence[str], written: Array, column: Column, units: str | Sequence[str]
+) -> Array:
+    """Return each number's factor. A cell with no value needs no unit."""
+    names = np.array([units] if isinstance(units, str) else units, dtype=object)
+    scales = np.ones(len(cells))
+    for unit in dict.fromkeys(names):
+        if not (used := (names == unit) & ~np.isnan(written)).any():
+            continue
+        i = int(used.argmax())
+        if column.unit and column.is_no_unit(unit):
+            raise CellError(
+                i,
+                f"{column.name} {quoted(cells[i])} has no unit. Put one in the heading, such as "
+                f"'({column.unit})', in a row under the headings, or in a column headed unit.",
+            )
+        try:
+            scales[used] = column.scale(unit)
+        except UnitError as error:
+            raise CellError(i, column.refusal(error)) from None
+    return scales
 
 
 def _ordinary(cells: Sequence[str], mark: str) -> Array | None:
@@ -118,15 +178,18 @@ def _ordinary(cells: Sequence[str], mark: str) -> Array | None:
         return None
 
 
-def _number(offset: int, cell: str, column: Column, mark: str) -> float:
+def _number(
+    offset: int, cell: str, column: Column, mark: str, unit: str, missing: str | None
+) -> tuple[float, str]:
+    """Return a cell's number as written, and its unit."""
     if isinstance(cell, Stored):
-        return float(cell)
-    text = _tidy(cell, column)
+        return float(cell), unit
+    text, own = _tidy(cell)
     if (value := _value(text, mark)) is not None:
-        return value
-    if is_nothing(text):
+        return value, own or unit
+    if is_nothing(text) or (column.logged and (is_mark(text) or text.lower() == missing)):
         if column.may_be_blank:
-            return math.nan
+            return math.nan, unit
         held = f"has no value ({quoted(cell)})" if text else "is empty"
         raise CellError(offset, f"{column.name} {held}. Fill it in, or delete the row.")
     if _value(text, _OTHER[mark]) is not None:
@@ -135,6 +198,19 @@ def _number(offset: int, cell: str, column: Column, mark: str) -> float:
             f"{column.name} {quoted(cell)} has a decimal {_NAMES[_OTHER[mark]]}, but the table's "
             f"mark is a {_NAMES[mark]}. Use one mark throughout.",
         )
+    if (inches := _inches(cell, unit)) is not None:
+        return inches, "in"
     raise CellError(
         offset, f"{column.name} {quoted(cell)} is not a number. Correct it, or delete the row."
     )
+
+
+def _inches(cell: str, unit: str) -> float | None:
+    """Return a length in feet and inches or with a fraction, which alone must be of an inch."""
+    if not re.search("[/\u00bc-\u00be\u2150-\u215e]|[0-9] ?(?:['\u2019\u2032]|f)", cell):
+        return None
+    with suppress(UnitError):
+        return value_in(cell, "in")
+    with suppress(UnitError):
+        return value_in(f"{cell} in", "in") if factor(unit, "in") == 1 else None
+    return None

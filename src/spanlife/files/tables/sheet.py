@@ -12,7 +12,11 @@ HEADING_ROWS = 100
 Block = tuple[int, list[list[str]]]
 """The number of a row, and that row with some that follow it."""
 
-_DECLARATION = re.compile(r'"?#? *(sep|decimal|dates|encoding) *= *([\w-]+|[^\w ])[ ",;\t]*', re.I)
+_DECLARATION = re.compile(
+    r'"?#? *(sep|decimal|dates|encoding|missing)(?: *= *|_separator\t)'  # The latter is LabVIEW's.
+    r'([\w-]+(?:\.\d+)?|[^\w ])[ ",;\t]*',
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Sheet:
     separator: str | None = None
     """None for a workbook, and "" for a text file of one column."""
     guessed_encoding: bool = False
+    above: Sequence[list[str]] = ()
+    """The rows above the headings."""
 
 
 def declarations(lines: Sequence[str]) -> dict[str, str]:

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import TextIO
 
 from spanlife.errors import InputError
-from spanlife.files.tables.columns import Column, matches, row_error
+from spanlife.files.tables.aligned import Alignment, heading_cells
+from spanlife.files.tables.columns import Column, plain, row_error
+from spanlife.files.tables.headings import Likeness, likeness
 from spanlife.files.tables.sheet import (
     HEADING_ROWS,
     MAX_COLUMNS,
@@ -35,7 +37,8 @@ def open_text(path: Path, columns: Sequence[Column]) -> Sheet:
     """Return the sheet of a text file."""
     encoding, guessed = _encoding(path)
     with _open(path, encoding) as file:
-        lines = list(islice(file, HEADING_ROWS))
+        sample = list(islice(file, 3 * HEADING_ROWS))
+    lines = sample[:HEADING_ROWS]
     if not any(line.strip() for line in lines):
         raise InputError(f"{path} is empty. It needs a row of headings, and rows under it.")
     declared = declarations(lines)
@@ -43,14 +46,45 @@ def open_text(path: Path, columns: Sequence[Column]) -> Sheet:
     start, end, separator, headings = _headings(lines, separators, columns)
     if len(headings) > MAX_COLUMNS:
         raise row_error(path, start + 1, f"there are over {MAX_COLUMNS} columns. Remove some.")
+    aligned = None
     if len(headings) == 1:
         separator = ""
+    elif separator == " " or (separator == "\t" and _padded_with_tabs(headings, sample[end:])):
+        aligned = Alignment.of(lines[start], sample[end:], columns)
+        headings = aligned.headings
+    above = [_cells_above(line, separator, aligned) for line in lines[:start]]
+    # Hioki's recorders label each row of the header in a column that the data do not have.
+    labelled = plain(headings[0]) == "signal" and plain("".join(sample[end : end + 1])) == "data"
 
     def blocks() -> Iterator[Block]:
         with _open(path, encoding) as file:
-            yield from _blocks(path, islice(file, end, None), start + 2, separator, len(headings))
+            rest = islice(file, end, None)
+            if aligned:
+                yield from aligned.blocks(path, rest, start + 2)
+                return
+            for row, block in _blocks(path, rest, start + 2, separator, len(headings) - labelled):
+                yield row, [["", *cells] for cells in block] if labelled else block
 
-    return Sheet(start + 1, headings, blocks, declarations(lines[:start]), separator, guessed)
+    declared = declarations(lines[:start])
+    return Sheet(start + 1, headings, blocks, declared, separator, guessed, above)
+
+
+def _padded_with_tabs(headings: list[str], lines: list[str]) -> bool:
+    """Whether runs of tabs line the columns up, and so do not stand for blank cells."""
+    rows = [line.rstrip().split("\t") for line in lines]
+    named = sum(bool(heading.strip()) for heading in headings)
+    return any(len(row) > len(headings) for row in rows) and all(
+        sum(bool(cell.strip()) for cell in row) <= named for row in rows
+    )
+
+
+def _cells_above(line: str, separator: str, aligned: Alignment | None) -> list[str]:
+    if aligned:
+        return aligned.cells(line) or line.split()
+    try:
+        return next(csv.reader([line], delimiter=separator or "\t", skipinitialspace=True))
+    except (csv.Error, ValueError):
+        return [line]
 
 
 def _open(path: Path, encoding: str) -> TextIO:
@@ -98,7 +132,7 @@ def _headings(
 ) -> tuple[int, int, str, list[str]]:
     """Return the first and last lines, separator and cells of the row most like the headings."""
     best = (0, 1, separators[0], [lines[0]])
-    top = (-1, 0)
+    top = (Likeness(-1, 0, 0), 0)
     for start, line in enumerate(lines):
         for separator in separators if line.strip() else ():
             reader = csv.reader(
@@ -108,7 +142,9 @@ def _headings(
                 cells = next(reader)
             except (csv.Error, ValueError):
                 continue
-            found = len(matches(cells[: MAX_COLUMNS + 1], columns))
+            if separator == " ":
+                cells = heading_cells(line, columns)
+            found = likeness(cells[: MAX_COLUMNS + 1], columns)
             score = (found, 0 if separator == " " else len(cells))
             # With no match, the first of the widest rows is the one to show in the message.
             if score > top:

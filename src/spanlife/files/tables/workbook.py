@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from spanlife.errors import InputError
-from spanlife.files.tables.columns import Column, matches, quoted
+from spanlife.files.tables.columns import Column, quoted
+from spanlife.files.tables.headings import likeness
 from spanlife.files.tables.numbers import Stored
 from spanlife.files.tables.sheet import (
     HEADING_ROWS,
@@ -33,21 +34,23 @@ def open_workbook(path: Path, columns: Sequence[Column]) -> Sheet:
             if sheet.sheet_state == "visible"
         }
     candidates = [
-        (title, start, matches(cells, columns))
+        (title, start, likeness(cells, columns))
         for title, rows in tops.items()
         for start, cells in enumerate(rows)
         if any(cells)
     ]
     if not candidates:
         raise InputError(f"{path} is empty. It needs a row of headings, and rows under it.")
-    required = {column.name for column in columns if column.required}
-    fitting = dict.fromkeys(t for t, _, found in candidates if found and required <= found.keys())
+    required = sum(column.required for column in columns)
+    whole = [(t, like) for t, _, like in candidates if like.found and like.required == required]
+    exact = [title for title, like in whole if like.exact == required]
+    fitting = dict.fromkeys(exact or [title for title, _ in whole])
     if len(fitting) > 1:
         raise InputError(
             f"{path}: the sheets {', '.join(map(quoted, list(fitting)[:10]))} all have these "
             "columns. Put the rows on one sheet, or hide the sheets that are not wanted."
         )
-    title, start, _ = max(candidates, key=lambda c: (c[0] in fitting, len(c[2])))
+    title, start, _ = max(candidates, key=lambda c: (c[0] in fitting, c[2]))
     headings = tops[title][start]
 
     def blocks() -> Iterator[Block]:
@@ -57,8 +60,9 @@ def open_workbook(path: Path, columns: Sequence[Column]) -> Sheet:
                 yield first, block
                 first += len(block)
 
-    above = declarations([cells[0] for cells in tops[title][:start] if cells])
-    return Sheet(start + 1, headings, blocks, above)
+    above = tops[title][:start]
+    declared = declarations([cells[0] for cells in above if cells])
+    return Sheet(start + 1, headings, blocks, declared, above=above)
 
 
 @contextmanager

@@ -1,21 +1,19 @@
 """What an engineer should hear before relying on a calibration."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from statistics import fmean
 
 from spanlife.corrosion.laws import MM
-from spanlife.corrosion.readings import Reading
-from spanlife.corrosion.settings import Zone
+from spanlife.rating.calibration.questions import drawn_mm, rows
 from spanlife.rating.calibration.updating import Update, ZoneUpdate, work_done
-from spanlife.structure.drawing import Bridge
 
 FEW_READINGS = 10
 
 
 def cautions(found: Update) -> list[str]:
     """Return the warnings, each as a sentence or two."""
-    said = list(_left_alone(found))
+    said = [*found.cautions, *_left_alone(found)]
     for zone in found.calibrated:
         for check in (_deep_places, _odd_plates, _thin_evidence, _odd_ages):
             said += [f"{zone.zone}: {caution}" for caution in check(found, zone)]
@@ -54,22 +52,22 @@ def _deep_places(found: Update, zone: ZoneUpdate) -> Iterator[str]:
             "be cautious."
         )
     if holes := [reading for reading in zone.readings if reading.holed]:
-        yield f"the plate is holed in {_rows(holes)}. The model has no holes; assess them apart."
+        yield f"the plate is holed in {rows(holes)}. The model has no holes; assess them apart."
 
 
 def _odd_plates(found: Update, zone: ZoneUpdate) -> Iterator[str]:
-    drawn = _drawn_mm(found.study.bridge, zone.zone)
+    drawn = drawn_mm(found.study.bridge, zone.zone)
     odd = [r for r in zone.readings if all(abs(r.original / MM / t - 1) > 0.05 for t in drawn)]
     if odd:
         yield (
-            f"original_mm in {_rows(odd)} is none of the study's thicknesses for this zone "
+            f"original_mm in {rows(odd)} is none of the study's thicknesses for this zone "
             f"({', '.join(f'{t:g}' for t in sorted(drawn))} mm). The loss is taken from the "
             "study's plates, so check both."
         )
     thick = [r for r in zone.readings if r.loss < -2 * found.gauge.error]
     if len(thick) > len(zone.readings) / 4:
         yield (
-            f"the plate is well above original_mm in {_rows(thick)}. If it was rolled thick or "
+            f"the plate is well above original_mm in {rows(thick)}. If it was rolled thick or "
             "read through paint, all its losses are too low; give its true original thickness."
         )
 
@@ -102,7 +100,7 @@ def _odd_ages(found: Update, zone: ZoneUpdate) -> Iterator[str]:
     built = found.study.bridge.built_year
     ahead = [r for r in zone.readings if built and built + r.age_years > date.today().year + 1]
     if ahead:
-        yield f"the bridge has not yet reached the age in {_rows(ahead)}. Check bridge.built_year."
+        yield f"the bridge has not yet reached the age in {rows(ahead)}. Check bridge.built_year."
     done = work_done(found.study)
     for scenario in found.study.scenarios:
         own = (work for work in scenario.interventions if work not in done)
@@ -111,21 +109,3 @@ def _odd_ages(found: Update, zone: ZoneUpdate) -> Iterator[str]:
                 f"scenario {scenario.name!r} has work before the latest reading. If it was done, "
                 "its benefit now counts twice; put it in every scenario and calibrate again."
             )
-
-
-def _drawn_mm(bridge: Bridge, zone: Zone) -> set[float]:
-    if zone == "deck":
-        beams = filter(None, (bridge.cross_girders, bridge.rail_bearers))
-        plates = {t for beam in beams for t in (beam.web_thickness_mm, beam.flange_thickness_mm)}
-        return plates | ({bridge.t_bars.thickness_mm} if bridge.t_bars else set())
-    side, _, plate = zone.partition("_")
-    girders = bridge.main_girders
-    regions = (region for region in girders.regions if region.girder in (side, "both"))
-    usual = girders.web_thickness_mm if plate == "web" else getattr(girders, plate).thickness_mm
-    return {usual, *filter(None, (getattr(r, f"{plate}_thickness_mm") for r in regions))}
-
-
-def _rows(readings: Sequence[Reading]) -> str:
-    listed = ", ".join(str(reading.row) for reading in readings[:5])
-    more = f" and {len(readings) - 5} more" if len(readings) > 5 else ""
-    return f"row{'s' * (len(readings) > 1)} {listed}{more}"

@@ -1,19 +1,21 @@
 """A study's corrosion, updated from thickness readings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from spanlife.corrosion.calibration import Z95, Gauge, History, calibrate, prior
 from spanlife.corrosion.laws import MM
 from spanlife.corrosion.patterns import Patterns
-from spanlife.corrosion.readings import Reading, read_readings
+from spanlife.corrosion.readings import Reading, read_survey
 from spanlife.corrosion.settings import ZONES, Calibration, Zone, ZoneModel
 from spanlife.files.tables import row_error
+from spanlife.rating.calibration.questions import question_readings
 from spanlife.rating.population.ageing import depth_after
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.scenarios import Repaint, Replace
@@ -53,6 +55,8 @@ class Update:
     gauge: Gauge
     patterns: Patterns
     zones: tuple[ZoneUpdate, ...]
+    cautions: tuple[str, ...] = ()
+    """What was left out of the table."""
 
     @property
     def calibrations(self) -> dict[Zone, Calibration]:
@@ -65,9 +69,19 @@ class Update:
         return [zone for zone in self.zones if zone.calibration]
 
 
-def update(study: RatingStudy, table: Path, gauge: Gauge) -> Update:
-    """Calibrate every zone that has readings in `table`."""
-    readings = read_readings(table, study.bridge.built_year, study.bridge.length)
+def update(
+    study: RatingStudy,
+    table: Path,
+    gauge: Gauge,
+    *,
+    common: Mapping[str, Any] | None = None,
+    trust_readings: bool = False,
+) -> Update:
+    """Calibrate every zone that has readings in `table`. `common` is as for `read_survey`."""
+    survey = read_survey(table, study.bridge.built_year, study.bridge.length, common)
+    readings = survey.readings
+    if not trust_readings:
+        question_readings(table, readings, study.bridge)
     histories = {zone: partial(depth_after, work_done(study), zone) for zone in ZONES}
     for reading in readings:
         _refuse_unexplained_loss(table, study, reading, histories[reading.zone], gauge)
@@ -76,7 +90,7 @@ def update(study: RatingStudy, table: Path, gauge: Gauge) -> Update:
         shapes.shape_along, shapes.shape_across, shapes.shape_correlation, study.corrosion.pattern
     )
     zones = (_zone(study, zone, readings, histories[zone], patterns, gauge) for zone in ZONES)
-    return Update(study, gauge, patterns, tuple(zones))
+    return Update(study, gauge, patterns, tuple(zones), survey.cautions)
 
 
 def work_done(study: RatingStudy) -> list[Repaint | Replace]:

@@ -24,7 +24,7 @@ _COLUMNS = (
     Column("configuration", "text"),
     Column("age_years", minimum=0, maximum=1000),
     Column("realisation", "text", aliases=("realization",)),
-    Column("capacity_bsu", blank=True),
+    Column("capacity_bsu", blank=True, logged=True),
     Column("outcome", "text", choices=get_args(Outcome)),
     *(Column(name, "text", required=False) for name in ("mode", "location", "reserves", *FLAGS)),
     *(Column(name, required=False) for name in POSITION),
@@ -87,8 +87,12 @@ def _check_rows(path: Path, table: pd.DataFrame) -> None:
         f"the configuration '{GOVERNING}' is kept for the lowest of all. Rename it.": (
             table["configuration"].str.casefold() == GOVERNING
         ),
-        "capacity_bsu is empty. Fill it in or, if the solve gave no result, make the outcome "
-        "`error`. A survivor's capacity is the highest load applied.": solved & capacity.isna(),
+        "capacity_bsu is empty, or holds a mark for a missing value. Fill it in or, if the solve "
+        "gave no result, make the outcome `error`. A survivor's capacity is the highest load "
+        "applied.": solved & capacity.isna(),
+        f"one of {', '.join(MEMBER[:3])} is 999, a mark for a missing value. Fill it in.": (
+            (table[list(MEMBER[:3])] // 1 == 999).any(axis=1)
+        ),
         f"capacity_bsu must be 0 to {MAX_BSU}. Give it in BSU, which is the RA number plus 10.": (
             solved & ~capacity.between(0, MAX_BSU)
         ),

@@ -10,14 +10,14 @@ from spanlife.files.tables import Column, read_table, row_error
 from spanlife.probability.distributions import Array
 from spanlife.reliability.service.inputs import LEAST_PASSAGES
 from spanlife.reliability.service.models import KN
-from spanlife.traffic.vehicle_file import MAX_AXLES, MAX_LENGTH_M
+from spanlife.traffic.vehicle_file import MAX_AXLES, MAX_LENGTH_M, WEIGHTS
 
 MAX_PASSAGES = 500_000
 LEAST_SPACING_M = 0.3
 LIGHTEST_TRAFFIC_KN = 40.0  # The heaviest axle of any traffic is above this in kN, below it in t.
 COLUMNS = (
     Column("train", "text", aliases=("train_id", "passage", "passage_id")),
-    Column("load_kn", above=0, maximum=600, aliases=("axle_load_kn",)),
+    Column("load_kn", above=0, maximum=600, aliases=("axle_load_kn",), labels=WEIGHTS),
     Column("position_m", required=False, minimum=0, maximum=MAX_LENGTH_M),
     Column("spacing_m", required=False, minimum=0, maximum=200, aliases=("axle_spacing_m",)),
 )
@@ -35,7 +35,7 @@ def read_passages(path: Path) -> list[tuple[Array, Array]]:
     if table["load_kn"].quantile(0.99) < LIGHTEST_TRAFFIC_KN:
         raise InputError(
             f"{path}: nearly every load_kn is below {LIGHTEST_TRAFFIC_KN:g}, so these look like "
-            "tonnes. Give the static load of each whole axle in kN."
+            "tonnes. Head the column load_t, or give the static load of each whole axle in kN."
         )
     positions = _positions(path, table, trains)
     order = np.lexsort((positions, trains))

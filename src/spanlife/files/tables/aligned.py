@@ -1,0 +1,125 @@
+"""Tables set out with spaces, in which only its place on the line shows that a cell is blank."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, pairwise
+from pathlib import Path
+from typing import Self
+
+from spanlife.files.tables.columns import Column, row_error
+from spanlife.files.tables.headings import likeness
+from spanlife.files.tables.sheet import MAX_COLUMNS, Block, block_rows
+
+Span = tuple[int, int]
+
+_QUOTED = r'"(?:[^"]|"")*"(?!\S)'
+_WORD = re.compile(rf"{_QUOTED}|\S+")
+_PHRASE = re.compile(rf"{_QUOTED}|\S+(?: \S+)*")
+_HEADING = re.compile(rf"{_QUOTED}|\S+(?: [(\[][^)\]]*[)\]])?")
+_ONLY_NUMBERS = re.compile(r"[-+0-9eE.,\s]*")
+_TWO_NUMBERS = re.compile(r"[-+]?[0-9.,]+(?: [-+]?[0-9.,]+)+")
+
+
+def _spans(pattern: re.Pattern[str], line: str) -> list[Span]:
+    return [found.span() for found in pattern.finditer(line)]
+
+
+def _texts(line: str, spans: Sequence[Span]) -> list[str]:
+    texts = (line[start:end] for start, end in spans)
+    return [t[1:-1].replace('""', '"') if re.fullmatch(_QUOTED, t) else t for t in texts]
+
+
+def _ways(line: str) -> list[list[Span]]:
+    """Return the ways to split a row of headings: at wide gaps, or at every space."""
+    return [_spans(pattern, line)[: MAX_COLUMNS + 1] for pattern in (_PHRASE, _HEADING)]
+
+
+def _full(line: str, width: int) -> list[Span] | None:
+    """Return the cells of a row that has as many as there are headings."""
+    ways = (_spans(pattern, line) for pattern in (_PHRASE, _WORD))
+    return next((spans for spans in ways if len(spans) == width), None)
+
+
+def heading_cells(line: str, columns: Sequence[Column]) -> list[str]:
+    """Return a line's cells, split in the way that best makes them the headings."""
+    return max((_texts(line, way) for way in _ways(line)), key=lambda c: likeness(c, columns))
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """The headings, and the stretch of the line that each column takes up."""
+
+    headings: list[str]
+    extents: list[Span] | None
+    """None if the rows do not line up."""
+
+    @classmethod
+    def of(cls, heading: str, sample: Sequence[str], columns: Sequence[Column]) -> Self:
+        """Learn the columns from the row of headings and some rows under it."""
+        heading = heading.expandtabs()
+        lines = [line.expandtabs() for line in sample if line.strip()]
+        # A leading # may be a column of row numbers, or may only mark the line as a comment.
+        texts = (heading, re.sub(r"^( *)#", r"\1 ", heading))
+
+        def merit(way: list[Span]) -> tuple[object, int]:
+            full = sum(_full(line, len(way)) is not None for line in lines)
+            return likeness(_texts(heading, way), columns), full
+
+        spans = max((way for text in texts for way in _ways(text)), key=merit)
+        rows = [cells for line in lines if (cells := _full(line, len(spans)))]
+        extents, strays = spans, 0
+        for cells in rows:
+            wider = [(min(a, c), max(b, d)) for (a, b), (c, d) in zip(extents, cells, strict=True)]
+            if all(left[1] < right[0] for left, right in pairwise(wider)):
+                extents = wider
+            else:
+                strays += 1
+        return cls(_texts(heading, spans), extents if 2 * strays <= len(rows) else None)
+
+    def cells(self, line: str) -> list[str] | None:
+        """Return a row's cells, or None if it cannot be told which column each is in."""
+        line = line.expandtabs().rstrip("\x1a\r\n ")
+        if not line:
+            return []
+        spans = self._placed(line) or _full(line, len(self.headings))
+        return _texts(line, spans) if spans else None
+
+    def _placed(self, line: str) -> list[Span] | None:
+        if self.extents is None:
+            return None
+        cells: dict[int, Span] = {}
+        place, last = 0, -2
+        for start, end in _spans(_WORD, line):
+            under = [i for i, (a, b) in enumerate(self.extents) if start < b and a < end]
+            runs_on = start == last + 1
+            if len(under) > 1 or not (under or runs_on):
+                return None
+            place, last = under[0] if under else place, end
+            if place in cells:
+                start = cells[place][0]
+                if not runs_on or _TWO_NUMBERS.fullmatch(line[start:end]):
+                    return None
+            cells[place] = (start, end)
+        return [cells.get(i, (0, 0)) for i in range(len(self.extents))]
+
+    def blocks(self, path: Path, lines: Iterator[str], first: int) -> Iterator[Block]:
+        """Yield the rows, of which the first has the number `first`."""
+        width = len(self.headings)
+        while block := list(islice(lines, block_rows(width))):
+            rows = [line.split() for line in block]
+            plain = _ONLY_NUMBERS.fullmatch("".join(block))
+            for i, line in enumerate(block):
+                if plain and len(rows[i]) == width:
+                    continue
+                if (cells := self.cells(line)) is None:
+                    raise row_error(
+                        path,
+                        first + i,
+                        f"it has {len(rows[i])} cells under {width} headings, and they do not line "
+                        "up with them. Write - in a blank cell, and put quotation marks round a "
+                        "cell that holds a space.",
+                    )
+                rows[i] = cells
+            yield first, rows
+            first += len(rows)

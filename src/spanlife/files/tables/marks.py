@@ -1,0 +1,82 @@
+"""What instruments write where they have no value, and what else is not a reading."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from spanlife.errors import InputError
+from spanlife.files.tables.columns import CellError, quoted
+
+_WORDS = re.compile(
+    r"[-+*#?_. ]+|[-+]? ?(?:inf(?:inity)?|nan|over(?:flow|load|[ -]?range)?|under[ -]?range|ol)"
+    r"|#[a-z/0]+[!?]?|err(?:or)?|burn ?out|los|obst(?:ruct(?:ed|ion)?)?|empty|missing|invalid"
+    r"|n[/.]?[ar]\.?|no (?:data|reading|echo|signal|access)",
+    re.I,
+)
+_NINES = (999, 999.25, 999.9, 999.99, 999.999, 6999, 7999, 9999, 9999.9, 9999.99, 99_999, 999_999)
+_RAILS = (32_767, 32_768, 1e6, 9_999_999, 99_999_999, 999_999_999, 2**31 - 1, 2**31)
+_OVERFLOW = 1e30
+_SUMMARY = re.compile(
+    r"^ *(?:min(?:imum)?|max(?:imum)?|mean|average|avg|median|total|sum|count|range"
+    r"|st(?:an)?d(?:ard)?\.? ?(?:dev(?:iation)?)?|stdev)[.: ]*$",
+    re.I | re.M,
+)
+
+
+def is_mark(text: str) -> bool:
+    """Whether text is an instrument's or a spreadsheet's word for a missing value."""
+    return bool(_WORDS.fullmatch(text))
+
+
+def marked(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Tell which numbers, as written and in order, are marks such as -999.
+
+    A signal in microstrain or psi can truly pass through such a number. So a negative row of
+    nines is kept if the value beside it is within a tenth of it, and any other unless it is over
+    twice every ordinary value.
+    """
+    sizes = np.abs(values)
+    suspect = np.isin(sizes, _NINES + _RAILS) | (sizes >= _OVERFLOW)
+    if not suspect.any():
+        return suspect
+    ordinary = np.where(suspect, np.nan, values)
+    beside = np.pad(ordinary, 1, constant_values=np.nan)
+    near = np.fmin(np.abs(beside[:-2] - values), np.abs(beside[2:] - values)) < 0.1 * sizes
+    apart = sizes > 2 * np.nanmax(np.abs(ordinary), initial=0)
+    return np.asarray(suspect & (apart | (np.isin(-values, _NINES) & ~near)))
+
+
+def mark_note(value: float) -> str:
+    """Return the remedy for a number that looks like a mark where none is allowed, or ""."""
+    if abs(value) not in _NINES:
+        return ""
+    return "That looks like a mark for a missing value: fill it in, or delete the row."
+
+
+def refuse_summary_rows(names: Sequence[str]) -> None:
+    """Refuse a row of statistics, which an export may put among its readings."""
+    if _SUMMARY.search("\n".join(names)):
+        for i, name in enumerate(names):
+            if _SUMMARY.fullmatch(name):
+                raise CellError(i, f"{quoted(name)} is a statistic, not a reading. Delete the row.")
+
+
+def left_out(path: Path, values: "pd.Series[float]") -> list[str]:
+    """Return a caution that counts a logged column's missing values, if it has any."""
+    rows = values.index[values.isna()]
+    if len(rows) == len(values):
+        raise InputError(
+            f"{path}: every {values.name} is blank or marked as missing. Check the column."
+        )
+    if rows.empty:
+        return []
+    listed = ", ".join(map(str, rows[:5])) + f" and {len(rows) - 5:,} more" * (len(rows) > 5)
+    are, place = ("are", "rows") if len(rows) > 1 else ("is", "row")
+    return [
+        f"{path.name}: {len(rows):,} of the {len(values):,} values of {values.name} {are} blank or "
+        f"marked as missing, and {are} left out ({place} {listed})."
+    ]

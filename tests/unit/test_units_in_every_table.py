@@ -1,0 +1,121 @@
+"""Every reader gives the same result in other units, and refuses a unit that it cannot use."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from spanlife.corrosion.readings import read_readings
+from spanlife.errors import InputError
+from spanlife.fatigue.concrete.demand import read_cycles
+from spanlife.fatigue.concrete.record import read_record
+from spanlife.fatigue.concrete.specimens import read_specimens
+from spanlife.fatigue.concrete.traffic import read_traffic
+from spanlife.fatigue.steel.records import read_histogram, read_history, read_influence_line
+from spanlife.rating.fragility.capacity_table import read_capacities
+from spanlife.reliability.service.weighed import read_passages
+from spanlife.traffic.vehicle_file import read_vehicle
+
+KSI, N = 6.894757293168, np.arange(60)
+CAPACITIES = {"configuration": "ELC", "age_years": 100, "realisation": [1, 2], "outcome": "damage"}
+MEMBER = {"length_m": 10, "determinant_length_m": 12, "frequency_hz": 9}
+TRAIN = {"train": "A", "trains_per_day": 5, "vehicles": 9, "length_m": 200, "weight_kn": 4800}
+
+# The reader, its table, a column's stem and unit, another unit, and that unit's size in the first.
+READERS = {
+    "readings": (
+        lambda path: read_readings(path, 1905, 8),
+        {"zone": "deck", "age_years": 100, "original_mm": 10, "measured_mm": [9, 8]},
+        ("measured", "mm", "in", 25.4),
+    ),
+    "capacities": (
+        read_capacities,
+        {**CAPACITIES, "capacity_bsu": 20, **MEMBER},
+        ("age", "years", "months", 1 / 12),
+    ),
+    "vehicle": (read_vehicle, {"position_m": [0, 2], "load_kn": 200}, ("load", "kn", "t", 9.80665)),
+    "history": (read_history, {"stress_mpa": [0, 60, 10]}, ("stress", "mpa", "ksi", KSI)),
+    "histogram": (
+        read_histogram,
+        {"range_mpa": [10, 60], "cycles": 5},
+        ("range", "mpa", "ksi", KSI),
+    ),
+    "influence line": (
+        read_influence_line,
+        {"position_m": [0, 1, 2], "stress_mpa_per_kn": [0, 0.1, 0]},
+        ("stress", "mpa_per_kn", "MPa/t", 1 / 9.80665),
+    ),
+    "weighed": (
+        read_passages,
+        {"train": N // 2, "position_m": N % 2 * 2, "load_kn": 150 + N},
+        ("load", "kn", "kg", 0.00980665),
+    ),
+    "traffic": (read_traffic, {**TRAIN, "speed_kmh": [160]}, ("speed", "kmh", "mph", 1.609344)),
+    "deflection": (
+        read_record,
+        {"time_s": N / 100, "deflection_mm": np.sin(N / 19)},
+        ("time", "s", "ms", 0.001),
+    ),
+    "cycles": (
+        lambda path: read_cycles(path, 40),
+        {"stress_min_mpa": [2], "stress_max_mpa": 20, "cycles_per_year": 1000},
+        ("stress_max", "mpa", "psi", KSI / 1000),
+    ),
+    "specimens": (
+        read_specimens,
+        {"fc_mpa": 40, "s_min": 0.1, "s_max": 0.6 + N / 200, "cycles": 1000 - N},
+        ("fc", "mpa", "ksi", KSI),
+    ),
+}
+
+
+def numbers(result):
+    if isinstance(result, pd.DataFrame):
+        result = result.select_dtypes("number").fillna(0).to_numpy()
+    if dataclasses.is_dataclass(result):
+        result = [value for name, value in vars(result).items() if name != "row"]
+    if isinstance(result, list | tuple | np.ndarray):
+        return [number for part in result for number in numbers(part)]
+    return [result] if isinstance(result, int | float) else []
+
+
+def read(tmp_path, name, place=None, unit=None):
+    reader, columns, (stem, own, _, size) = READERS[name]
+    table = pd.DataFrame(columns)
+    if place:
+        table = table.rename(columns={f"{stem}_{own}": stem})
+        table[stem] /= size
+    if place == "heading":
+        table = table.rename(columns={stem: f"{stem} ({unit})"})
+    elif place == "row":
+        table = pd.concat([pd.DataFrame({stem: [unit]}), table.astype(str)])[table.columns]
+    elif place:
+        table[place.format(stem)] = unit
+    table.to_csv(tmp_path / "t.csv", index=False)
+    return numbers(reader(tmp_path / "t.csv"))
+
+
+@pytest.mark.parametrize("place", ["heading", "row", "unit", "{}_unit"])
+@pytest.mark.parametrize("name", READERS)
+def test_a_unit_is_used_or_refused_by_name(tmp_path, name, place):
+    clean, other = read(tmp_path, name), READERS[name][2][2]
+    assert any(clean)
+    assert read(tmp_path, name, place, other) == pytest.approx(clean)
+    with pytest.raises(InputError, match=r"t.csv, row .*'mV'"):
+        read(tmp_path, name, place, "mV")
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"capacity_bsu": [20, 999]}, "row 3: capacity_bsu .* mark for a missing value"),
+        ({"capacity_bsu": 20, **MEMBER, "frequency_hz": 999}, "row 2: .* mark for a missing"),
+        ({"Capacity (kN)": 20}, "row 1: capacity_bsu: 'kN' is not a unit of capacity"),
+        ({"capacity_bsu": 20, "unit": "RA"}, "row 2: the unit is given as 'RA'"),
+    ],
+)
+def test_a_capacity_is_in_bsu_and_is_no_mark(tmp_path, change, said):
+    pd.DataFrame(CAPACITIES | change).to_csv(tmp_path / "t.csv", index=False)
+    with pytest.raises(InputError, match=said):
+        read_capacities(tmp_path / "t.csv")
