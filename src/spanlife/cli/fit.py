@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     "settings",
     multiple=True,
     metavar="KEY=VALUE",
-    help="Change a key of the fit section, such as fit.on_error=mark.",
+    help="Change a key of the fit section, such as fit.confidence=0.95.",
 )
 def command(
     capacities: Path,
@@ -89,7 +89,7 @@ def _with_settings(record: "FitRecord", settings: list[str]) -> "FitRecord":
     for text in settings:
         key, equals, value = text.partition("=")
         if not equals:
-            raise InputError(f"--set {text}: write KEY=VALUE, as in --set fit.on_error=mark.")
+            raise InputError(f"--set {text}: write KEY=VALUE, as in --set fit.confidence=0.95.")
         data[key.strip().removeprefix("fit.")] = parse(value, f"--set {text}").value
     return record.model_copy(update={"fit": validate(Fit, data, Path("--set"))})
 

@@ -18,6 +18,7 @@ GOVERNING = "governing"
 KEY = ("scenario", "configuration", "age_years", "realisation")
 POSITION = ("x_m", "y_m", "z_m")
 MEMBER = ("length_m", "determinant_length_m", "frequency_hz", "effect")
+OWN_FREQUENCY = "own_frequency_hz"
 FLAGS = ("screened", "audited", "perforated", "transverse_near_yield")
 COLUMNS = (
     *KEY,
@@ -27,11 +28,12 @@ COLUMNS = (
     "buckling_bsu",
     *FLAGS,
     *("core_seconds", "message", "reserves"),
+    OWN_FREQUENCY,
 )
 _EVERY_SPEED = tuple(range(MAX_SPEED_MPH + 1))
 
-Dynamics = tuple[float, float, float, Effect]
-"""A member's values of `MEMBER`."""
+Dynamics = tuple[float, float, float, Effect] | tuple[float, float, float, Effect, float]
+"""A member's values of `MEMBER`, and its own frequency if it has one."""
 
 
 def row(
@@ -76,8 +78,13 @@ def row(
 
 @functools.lru_cache(maxsize=4096)
 def factors(member: Dynamics, speeds_mph: tuple[float, ...]) -> NDArray[np.float64]:
-    """Return 1 + phi at each speed."""
-    return np.array([1 + increment(speed, *member) for speed in speeds_mph])
+    """Return 1 + phi at each speed, from the span's frequency or its own, whichever is worse."""
+    length, determinant_length, of_span, effect = member[:4]
+    increments = [
+        [increment(speed, length, determinant_length, hertz, effect) for speed in speeds_mph]
+        for hertz in (of_span, *member[4:])
+    ]
+    return np.asarray(1 + np.max(increments, axis=0))
 
 
 def _contenders(result: SolveResult, frequencies: Sequence[float]) -> list[Reserve]:
@@ -94,7 +101,8 @@ def _contenders(result: SolveResult, frequencies: Sequence[float]) -> list[Reser
 
 def _member(member: Member, frequencies: Sequence[float]) -> dict[str, Any]:
     sizes = (member.length_m, member.determinant_length_m, frequencies[member.span - 1])
-    return dict(zip(MEMBER, (*map(_short, sizes), member.effect), strict=True))
+    own = {OWN_FREQUENCY: _short(member.own_frequency_hz)} if member.own_frequency_hz else {}
+    return dict(zip(MEMBER, (*map(_short, sizes), member.effect), strict=True)) | own
 
 
 def _short(value: float) -> float:

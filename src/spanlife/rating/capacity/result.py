@@ -11,13 +11,15 @@ Outcome = Literal["damage", "survived", "lower_bound", "error"]
 
 
 class Member(Section):
-    """What the dynamic increment needs to know of a member, apart from its frequency."""
+    """What the dynamic increment needs to know of a member, apart from its span's frequency."""
 
     span: int
     """The bridge span, counted from 1, whose frequency applies."""
     length_m: float
     determinant_length_m: float
     effect: Literal["bending", "shear"] = "bending"
+    own_frequency_hz: float | None = None
+    """A deck member's own. It applies at any speed at which it is worse than the span's."""
 
 
 class Reserve(Section):

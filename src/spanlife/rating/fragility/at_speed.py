@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from spanlife.probability.fragility import Sample
 from spanlife.probability.likelihood import Array
-from spanlife.rating.batch.capacities import MEMBER, Dynamics, factors
+from spanlife.rating.batch.capacities import MEMBER, OWN_FREQUENCY, Dynamics, factors
+from spanlife.traffic.dynamics import Effect
 
 Row = dict[Any, Any]
+_CLEARLY_BELOW = 1 - 1e-4
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,15 @@ class AtSpeed:
     """A row for each solve, and a column for each speed."""
     overtaken_by: list[str]
     """For each solve, the reserve that governs at the last speed, or "" if none does."""
+    overtaken: NDArray[np.bool_] | None = None
+    """Like `loads`: where the load is a reserve's limit, and so one of damage."""
 
     def sample(self, column: int) -> Sample:
-        """Return the sample at one speed. A `lower_bound` counts as damage."""
-        return Sample(self.loads[:, column], (self.solves["outcome"] == "survived").to_numpy())
+        """Return the sample at one speed. A `lower_bound` or an overtaken survivor is damaged."""
+        survived = (self.solves["outcome"] == "survived").to_numpy()
+        if self.overtaken is not None:
+            survived = survived & ~self.overtaken[:, column]
+        return Sample(self.loads[:, column], survived)
 
 
 def has_dynamics(table: pd.DataFrame) -> bool:
@@ -47,10 +55,14 @@ class Dynamic:
         records = solves.to_dict("records")
         unknown = self._largest_factors(records, self._worst)
         found = [self._loads(row, unknown) for row in records]
-        loads = np.array([loads for loads, _ in found]).reshape(len(found), len(self._speeds))
-        return AtSpeed(solves, loads, [name for _, name in found])
+        first, loads = (
+            np.array([each[i] for each in found]).reshape(len(found), len(self._speeds))
+            for i in (0, 1)
+        )
+        return AtSpeed(solves, loads, [name for *_, name in found], loads < first * _CLEARLY_BELOW)
 
-    def _loads(self, row: Row, unknown: Array) -> tuple[Array, str]:
+    def _loads(self, row: Row, unknown: Array) -> tuple[Array, Array, str]:
+        """Return the loads without the reserves and with them, and the reserve that governs."""
         capacity, reserves = row["capacity_bsu"], _reserves(row)
         if member := _member(row):
             first = capacity / factors(member, self._speeds)
@@ -60,13 +72,13 @@ class Dynamic:
         else:
             first = capacity / self._largest_factors([row], unknown)
         if not self._weakest or not reserves:
-            return first, ""
+            return first, first, ""
         others = np.array(
             [max(load, capacity) / factors(each, self._speeds) for load, each, _ in reserves]
         )
         lowest = int(others[:, -1].argmin())
-        name = reserves[lowest][2] if others[lowest, -1] < first[-1] * (1 - 1e-4) else ""
-        return np.minimum(first, others.min(axis=0)), name
+        name = reserves[lowest][2] if others[lowest, -1] < first[-1] * _CLEARLY_BELOW else ""
+        return first, np.minimum(first, others.min(axis=0)), name
 
     def _largest_factors(self, rows: list[Row], otherwise: Array) -> Array:
         """Return the factors for a row that does not say which member was its weakest."""
@@ -80,7 +92,9 @@ def _member(cells: Row) -> Dynamics | None:
     length, determinant_length, frequency = (cells[name] for name in MEMBER[:3])
     if np.isnan(frequency):
         return None
-    return length, determinant_length, frequency, cells.get("effect") or "bending"
+    effect: Effect = cells.get("effect") or "bending"
+    member, own = (length, determinant_length, frequency, effect), cells.get(OWN_FREQUENCY)
+    return member if pd.isna(own) else (*member, own)
 
 
 def _reserves(row: Row) -> list[tuple[float, Dynamics, str]]:

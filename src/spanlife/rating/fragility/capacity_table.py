@@ -11,11 +11,20 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 from spanlife.errors import InputError
 from spanlife.files.tables import Column, read_table, row_error
 from spanlife.files.tables.columns import plain
-from spanlife.rating.batch.capacities import DO_NOTHING, FLAGS, GOVERNING, KEY, MEMBER, POSITION
+from spanlife.rating.batch.capacities import (
+    DO_NOTHING,
+    FLAGS,
+    GOVERNING,
+    KEY,
+    MEMBER,
+    OWN_FREQUENCY,
+    POSITION,
+)
 from spanlife.rating.capacity.result import Outcome
 from spanlife.rating.study.settings import Configuration
 
 MAX_BSU = 1000
+MAX_OWN_HZ = 100_000
 MAX_CASES = 10_000
 """The most combinations of scenario, configuration and age."""
 
@@ -30,6 +39,7 @@ _COLUMNS = (
     *(Column(name, required=False) for name in POSITION),
     *(Column(name, required=False, minimum=0.01, maximum=1000) for name in MEMBER[:3]),
     Column("effect", "text", required=False, choices=("bending", "shear")),
+    Column(OWN_FREQUENCY, required=False, minimum=0.01, maximum=MAX_OWN_HZ),
 )
 _Size = Annotated[float, Field(ge=0.01, le=1000)]
 
@@ -43,6 +53,7 @@ class _Reserve(BaseModel):
     determinant_length_m: _Size
     frequency_hz: _Size
     effect: Literal["bending", "shear"] = "bending"
+    own_frequency_hz: Annotated[float, Field(ge=0.01, le=MAX_OWN_HZ)] | None = None
 
 
 def read_capacities(path: Path) -> pd.DataFrame:
@@ -100,7 +111,7 @@ def _check_rows(path: Path, table: pd.DataFrame) -> None:
             (outcome == "survived") & (capacity == 0)
         ),
         f"the dynamic increment needs all of {', '.join(MEMBER[:3])}. Give the three, or none.": (
-            given.any(axis=1) & ~given.all(axis=1)
+            (given.any(axis=1) | table[OWN_FREQUENCY].notna()) & ~given.all(axis=1)
         ),
         "an earlier row has the same scenario, configuration, age and realisation. Remove one, "
         "or number the realisations apart.": table.duplicated(list(KEY)),

@@ -44,7 +44,8 @@ def fit_tables(capacities: pd.DataFrame, speeds: tuple[float, ...], fit: Fit) ->
     for case, rows in _cases(capacities):
         moving = dynamic.of(rows)
         errors = len(rows) - len(moving.solves)
-        key = b"%d %b %b" % (errors, moving.loads.tobytes(), moving.sample(0).survived.tobytes())
+        survived = np.array([moving.sample(column).survived for column in range(len(speeds))])
+        key = b"%d %b %b" % (errors, moving.loads.tobytes(), survived.tobytes())
         if key not in known:
             known[key] = _assess_speeds(moving, errors, fit)
         for column, (speed, found) in enumerate(zip(speeds, known[key], strict=True)):

@@ -92,20 +92,26 @@ def _place_table(places: pd.DataFrame) -> Grid:
 
 def _summary(fitted: Fitted, solves: pd.DataFrame, places: pd.DataFrame) -> str:
     damaged = solves["outcome"] != "survived"
+    record = fitted.record
+    dynamic = Dynamic(solves, (record.line_speed,), weakest=record.fit.weakest_at_speed)
+    late = Counter(filter(None, dynamic.of(solves[~damaged]).overtaken_by))
+    at_speed = "".join(
+        f" At {record.line_speed:g} mph {late.total()} that survived count as damaged, in a "
+        f"member with a larger dynamic increment, most often: {name}."
+        for name, _ in late.most_common(1)
+    )
     if not damaged.any():
-        return f"None of the {len(solves)} solves ended in damage."
+        return f"None of the {len(solves)} solves ended in damage.{at_speed}"
     text = f"Damage ended {damaged.sum()} of {len(solves)} solves."
     if (top := places.iloc[0])["location"]:
         which = "commonest" if top["cases"] > 1 else "weakest"
         text += f" The {which} is {top['mode']} ({top['location']})."
-    record = fitted.record
-    dynamic = Dynamic(solves, (record.line_speed,), weakest=record.fit.weakest_at_speed)
     if others := Counter(filter(None, dynamic.of(solves[damaged]).overtaken_by)):
         text += (
             f" At {record.line_speed:g} mph a member with a larger dynamic increment governs in "
             f"{others.total()} of them, most often: {others.most_common(1)[0][0]}."
         )
-    return text
+    return text + at_speed
 
 
 def _telling_age(fitted: Fitted, solves: pd.DataFrame) -> float:

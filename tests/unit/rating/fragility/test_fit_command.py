@@ -1,6 +1,7 @@
 """`spanlife fit`, and the dynamic increments between capacities and ratings."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,8 +19,11 @@ from spanlife.rating.decisions.fitting import fit_folder, fit_table
 from spanlife.rating.fragility.at_speed import Dynamic
 from spanlife.rating.fragility.capacity_table import read_capacities
 from spanlife.rating.fragility.record import FitRecord, read_record
+from spanlife.rating.fragility.tables import fit_tables
+from spanlife.rating.study.fit import Fit
 from spanlife.traffic.dynamics import increment
 
+CASES = Path(__file__).parent / "cases"
 HEADER = "configuration,age_years,realisation,capacity_bsu,outcome\n"
 LOADS = stats.lognorm(0.2, scale=24).ppf((np.arange(30) + 0.5) / 30).round(3)
 GIRDER, CROSS_GIRDER = 1 + increment(60, 8, 8, 14), 1 + increment(60, 3.5, 7, 14)
@@ -159,6 +163,31 @@ def test_survivors_and_solves_with_no_member_are_divided_too(tmp_path):
         SolveResult(capacity_bsu=20, outcome="lower_bound", reserves=reserves(90, 50)),
     )
     assert loads == pytest.approx([37.5 / CROSS_GIRDER, 37.5 / GIRDER, 20 / GIRDER])
+
+
+def test_a_deck_member_takes_its_own_frequency_where_that_is_worse(tmp_path):
+    def beam(hertz):
+        return synthetic.CROSS_GIRDER.model_copy(update={"own_frequency_hz": hertz})
+
+    stiff = 1 + increment(60, 3.5, 7, 45)
+    assert stiff > GIRDER > CROSS_GIRDER
+    others = [Reserve(name="cross girder", member=beam(45), capacity_bsu=31)]
+    loads = at_60_mph(
+        tmp_path,
+        SolveResult(capacity_bsu=30, outcome="damage", member=beam(45)),
+        SolveResult(capacity_bsu=30, outcome="damage", member=synthetic.GIRDER, reserves=others),
+    )
+    assert loads == pytest.approx([30 / stiff, 31 / stiff])
+    soft = capacities.factors((3.5, 7, 4, "bending", 16), (60,))
+    assert soft == pytest.approx([1 + increment(60, 3.5, 7, 4)])
+
+
+def test_how_far_survivors_were_pushed_does_not_change_ratings_at_speed():
+    tables = (read_capacities(CASES / f"overtaken-pushed-to-{most}.csv") for most in (37, 60))
+    short, far = (fit_tables(t, (10, 50, 90, 100), Fit(resamples=200)).ratings for t in tables)
+    assert short["ra"].tolist() == far["ra"].tolist() == [10, 10, 8, 7]
+    assert short["ra_continuous"].tolist() == pytest.approx(far["ra_continuous"].tolist(), abs=0.2)
+    assert short["damaged"].tolist() == [4, 23, 30, 30]
 
 
 def test_a_result_with_no_frequency_is_an_error_and_not_a_capacity():
