@@ -46,7 +46,7 @@ def _check_bridges(study: Any, figure: Path) -> None:
     for name, bridge in bridges.items():
         click.echo("\n".join(_size(bridge)))
         _draw(bridge, figure.with_stem(f"{figure.stem}-{name}") if name else figure)
-    click.echo("\n".join(_cost(schedule)))
+    click.echo("\n".join([*_cost(schedule), *planning.cautions(study)]))
     if only_in_jobs():
         click.echo(f"Solver: CalculiX {schedule.parts[0].solver}. The jobs will test it.")
     else:
@@ -56,6 +56,7 @@ def _check_bridges(study: Any, figure: Path) -> None:
 
 def _size(study: "RatingStudy") -> list[str]:
     from spanlife.rating.batch.budget import budget
+    from spanlife.structure.layout import describe
 
     size = budget(study)
     factors = {
@@ -69,7 +70,7 @@ def _size(study: "RatingStudy") -> list[str]:
         f"  Model: {size.elements:,} elements, {size.nodes:,} nodes",
         f"  Each solve: about {duration(size.seconds_per_solve)} and {size.memory_mb:,.0f} MB",
         f"  Cases: {' x '.join(_many(count, noun) for noun, count in factors.items())}",
-        *(f"  Warning: {warning}" for warning in size.warnings),
+        *(f"  {line}" for line in describe(study.bridge)),
     ]
 
 

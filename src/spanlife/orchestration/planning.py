@@ -38,7 +38,10 @@ def _bridge(
 ) -> tuple[Part, list[Task]]:
     from spanlife.rating.batch import plan
     from spanlife.rating.decisions import fitting
+    from spanlife.structure.layout import idle_region
 
+    if problem := idle_region(study.bridge):  # A study made in Python has not met this check.
+        raise InputError(f"{study.name}: bridge.{problem}")
     study = plan.with_batches(study, _earlier_batches(study, out, at) if out else ())
     cases, tasks = plan.plan(study, solver)
     outputs = ("capacities.csv", "results.h5", *fitting.OUTPUTS)
@@ -130,8 +133,23 @@ def _texts(value: Any) -> Iterator[str]:
 
 
 def notes(study: Any, planned: Schedule, out: Path | None = None) -> list[str]:
-    """Return what a user should know before the run: how the folder's earlier runs shape it."""
-    return [*(_solved_again(planned, out) if out else ()), *_continued(study, planned)]
+    """Return what a user should know before the run: its cautions, and what earlier runs left."""
+    again = _solved_again(planned, out) if out else []
+    return [*cautions(study), *again, *_continued(study, planned)]
+
+
+def cautions(study: Any) -> list[str]:
+    """Return the cautions on the inputs of a bridge or a route, as lines for a terminal."""
+    if study.kind not in ("rating", "route"):
+        return []
+    from spanlife.rating.decisions.inputs import assumptions, input_cautions
+
+    route = study.kind == "route"
+    own, standing = list(study.cautions()) if route else [], []
+    for bridge in study.studies().values() if route else [study]:
+        own += [f"{bridge.name}: " * route + caution for caution in input_cautions(bridge)]
+        standing += assumptions(bridge)
+    return [*(f"Warning: {each}" for each in own), *(f"Note: {x}" for x in dict.fromkeys(standing))]
 
 
 def _solved_again(planned: Schedule, out: Path) -> list[str]:

@@ -44,7 +44,8 @@ class Region(Section):
     """A length of main girder with other plate thicknesses. A later region overrides an earlier."""
 
     from_m: Number
-    """Start, along the bridge's centre line from the first support."""
+    """Start, along the bridge's centre line from the first support. On a skew bridge that is not
+    the distance from a girder's own bearing, which `spanlife check` prints."""
     to_m: Number
     """End. A region that reaches an end of the bridge covers the skewed girder end too."""
     girder: Side | Literal["both"] = "both"
@@ -268,13 +269,16 @@ class Bridge(Section):
         """Return how far a main girder is to the left of the centre line."""
         return self.girder_spacing_m / 2 * (1 if side == "left" else -1)
 
+    def within(self, region: Region, x: float) -> bool:
+        """Tell whether a region covers `x`. A skew girder's end counts as the bridge's own."""
+        return region.from_m <= min(max(x, 0.0), self.length) <= region.to_m + 1e-9
+
     def thickness(self, plate: str, side: Side, x: float) -> float:
         """Return the drawn thickness, in metres, of a `web`, `top_flange` or `bottom_flange`."""
         girders = self.main_girders
-        x = min(max(x, 0.0), self.length)
         found = girders.web_thickness_mm if plate == "web" else getattr(girders, plate).thickness_mm
         for region in girders.regions:
-            if region.girder in (side, "both") and region.from_m <= x <= region.to_m + 1e-9:
+            if region.girder in (side, "both") and self.within(region, x):
                 found = getattr(region, f"{plate}_thickness_mm") or found
         return float(found) / 1000
 
@@ -299,7 +303,10 @@ class Bridge(Section):
                     )
         for i, region in enumerate(self.main_girders.regions):
             if region.from_m >= self.length or region.to_m <= 0:
-                return f"main_girders.regions[{i}] is off the bridge; use 0 to {self.length:g} m"
+                return (
+                    f"main_girders.regions[{i}] is off the bridge; it must cover some of the "
+                    f"centre line from 0 to {self.length:g} m"
+                )
         return None
 
     def _section_problem(self) -> str | None:

@@ -8,16 +8,23 @@ from spanlife.probability.fragility import failure_bound
 from spanlife.rating.decisions.answer import Answer
 from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.fragility.assessment import MOST_REALISATIONS, TOP_RA, ra_name
+from spanlife.rating.study.plausible import lax_settings
 
 USUAL_REALISATIONS = 30
 LONG_GAP_YEARS = 20
+ONLY_ELC = (
+    "Only ELC was studied. It loads the deck less than real axles do, and leaves no span "
+    "empty, so the ratings may be too high. Add ALC to configurations."
+)
 _CASE = ["scenario", "configuration", "age_years"]
 
 
 def cautions(forecast: Forecast, capacities: pd.DataFrame, bde: pd.DataFrame) -> list[str]:
     """Return the cautions, the gravest first."""
-    return [
+    found = [
         *_failed_solves(forecast, capacities),
+        *forecast.record.cautions,
+        *lax_settings(forecast.record.fit),
         *_untested_deck(forecast),
         *_fits(forecast),
         *_sample_size(forecast),
@@ -27,6 +34,7 @@ def cautions(forecast: Forecast, capacities: pd.DataFrame, bde: pd.DataFrame) ->
         *_solves(capacities),
         *_equations(bde),
     ]
+    return list(dict.fromkeys(found))
 
 
 def listed(items: Iterable[object], most: int = 6) -> str:
@@ -63,10 +71,7 @@ def _failed_solves(forecast: Forecast, capacities: pd.DataFrame) -> Iterator[str
 
 def _untested_deck(forecast: Forecast) -> Iterator[str]:
     if set(forecast.ratings["configuration"]) == {"ELC"}:
-        yield (
-            "Only ELC was studied. It loads the deck less than real axles do, and leaves no span "
-            "empty, so the ratings may be too high. Add ALC to configurations."
-        )
+        yield ONLY_ELC
 
 
 def _fits(forecast: Forecast) -> Iterator[str]:

@@ -13,6 +13,7 @@ from spanlife.files.tables import read_result, write_table
 from spanlife.rating.decisions.answer import Answer
 from spanlife.rating.decisions.cautions import cautions
 from spanlife.rating.decisions.forecast import Forecast
+from spanlife.rating.decisions.inputs import assumptions, input_cautions
 from spanlife.rating.decisions.losses import loss_table, scenario_table
 from spanlife.rating.fragility import record as fit_record
 from spanlife.rating.fragility.at_speed import has_dynamics
@@ -65,9 +66,11 @@ class Fitted:
 def fit_folder(out: Path, study: RatingStudy) -> list[str]:
     """Read `out`/capacities.csv, write `OUTPUTS` beside it, and return the answer as lines.
 
-    Of the study, only `name`, `fit`, `speeds_mph`, `scenarios` and `bridge.built_year` count.
+    Only the study's `name`, `fit`, `speeds_mph`, `scenarios` and `bridge.built_year` change them.
     """
-    return _fit(read_capacities(out / CAPACITIES), out, FitRecord.of(study))
+    found = (*input_cautions(study), *assumptions(study))
+    record = FitRecord.of(study).model_copy(update={"cautions": found})
+    return _fit(read_capacities(out / CAPACITIES), out, record)
 
 
 def fit_table(path: Path, out: Path, record: FitRecord, *, needs_speeds: bool = False) -> list[str]:

@@ -38,6 +38,8 @@ class FitRecord(Section):
     fit: Fit = Fit()
     source: str | None = None
     """The user's table of capacities. None if they come from a run in the same folder."""
+    cautions: tuple[str, ...] = ()
+    """Those on the inputs of that run."""
 
     @classmethod
     def of(cls, study: RatingStudy) -> Self:

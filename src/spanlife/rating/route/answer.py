@@ -115,7 +115,8 @@ class RatedRoute:
         for name, fitted in self.fits.items():
             for caution in fitted.cautions():
                 bridges.setdefault(caution, []).append(name)
-        found = [f"{listed(names)}: {caution}" for caution, names in bridges.items()]
+        found: list[str] = [*self.record.get("cautions", ())]
+        found += [f"{listed(names)}: {caution}" for caution, names in bridges.items()]
         trains = self.record["trains"]
         if doubtful := [name for name in trains if trains[name]["standing"] == "unconfirmed"]:
             found.append(f"The axle loads of {listed(doubtful)} are unconfirmed.")

@@ -48,6 +48,7 @@ def rate_route(out: Path, study: RouteStudy) -> list[str]:
         "name": study.name,
         "today": study.today or date.today().year,
         "folders": {each.name: f"{BRIDGES}/{folder}" for folder, each in studies.items()},
+        "cautions": study.cautions(),
         "trains": {
             name: {"standing": trains[name].standing, "bsu": loads[name]} for name in trains
         },

@@ -11,9 +11,12 @@ from spanlife.files.yaml import read_yaml, validate
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.rating import Age, Speed
 from spanlife.rating.study.scenarios import DO_NOTHING, Scenario
-from spanlife.traffic.library import VehicleName
+from spanlife.traffic.library import VehicleName, load_vehicle
+from spanlife.traffic.statics import simple_span
 
 Year = Annotated[Count, Field(ge=1800, le=2500)]
+LIGHTEST_SHEAR_N = 100e3
+"""Less than a railcar gives, and more than most trains whose tonnes were typed as kN."""
 BRIDGES = "bridges"
 """The folder of a route's results that holds each bridge's own results."""
 
@@ -78,11 +81,26 @@ class RouteStudy(Section):
             found[folder] = study
         return found
 
+    def cautions(self) -> list[str]:
+        """Return the cautions on the route's own inputs. Each bridge has its own as well."""
+        found = []
+        for i, bridge in enumerate(self.bridges):
+            study = _read(bridge)
+            if not bridge.scenario and all(each.interventions for each in study.scenarios):
+                found.append(
+                    f"bridges[{i}].scenario is not given, so {bridge.name or study.name} is rated "
+                    f"without the work of '{study.scenarios[0].name}'."
+                )
+        for i, name in enumerate(self.trains):
+            if (shear := simple_span(load_vehicle(name), 10.0).end_shear) < LIGHTEST_SHEAR_N:
+                found.append(
+                    f"trains[{i}] gives an end shear of only {shear / 1000:.3g} kN on 10 m, so it "
+                    "may be cleared wrongly. Check its loads and their unit."
+                )
+        return found
+
     def _study(self, bridge: RouteBridge) -> RatingStudy:
-        data = read_yaml(bridge.study)
-        if data.get("kind") != "rating":
-            raise InputError(f"{bridge.study}: kind: a bridge of a route needs `kind: rating`.")
-        study = validate(RatingStudy, data, bridge.study)
+        study = _read(bridge)
         changes = {
             "name": bridge.name or study.name,
             "ages_years": self._ages(bridge, study.bridge.built_year),
@@ -107,6 +125,14 @@ class RouteStudy(Section):
                 + (" or `ages_years`." if self.ages_years else ".")
             )
         return self.ages_years or ages
+
+
+def _read(bridge: RouteBridge) -> RatingStudy:
+    data = read_yaml(bridge.study)
+    if data.get("kind") != "rating":
+        raise InputError(f"{bridge.study}: kind: a bridge of a route needs `kind: rating`.")
+    # The route replaces the ages, so work that comes after the study's own is no fault.
+    return validate(RatingStudy, data | {"ages_years": [500]}, bridge.study)
 
 
 def _planned(bridge: RouteBridge, study: RatingStudy) -> Scenario:

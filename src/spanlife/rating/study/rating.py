@@ -1,5 +1,6 @@
 """The study file of the main, `rating`, kind."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -12,7 +13,10 @@ from spanlife.rating.study.sampling import Sampling
 from spanlife.rating.study.scenarios import Scenario
 from spanlife.rating.study.settings import Configuration, Damage, Loads, Solve
 from spanlife.structure.drawing import Bridge
+from spanlife.structure.layout import idle_region
+from spanlife.structure.loads import trackbed
 from spanlife.structure.settings import MeshSettings
+from spanlife.traffic.library import load_vehicle
 
 Age = Annotated[Number, Field(ge=0, le=500)]
 Speed = Annotated[Number, Field(ge=0, le=100)]
@@ -71,6 +75,42 @@ class RatingStudy(Section):
     def _distinct_names(cls, scenarios: tuple[Scenario, ...]) -> tuple[Scenario, ...]:
         if len({scenario.name for scenario in scenarios}) < len(scenarios):
             raise ValueError("two scenarios have the same name; rename one")
+        return scenarios
+
+    # These refuse a file, which `info.context` tells of. A study stored with its results opens.
+    @field_validator("bridge")
+    @classmethod
+    def _regions_are_built(cls, bridge: Bridge, info: ValidationInfo) -> Bridge:
+        if info.context and (problem := idle_region(bridge)):
+            raise ValueError(problem)
+        return bridge
+
+    @field_validator("loads")
+    @classmethod
+    def _train_is_on_the_bridge(cls, loads: Loads, info: ValidationInfo) -> Loads:
+        bridge, at = info.data.get("bridge"), loads.alc_position_m
+        if info.context and bridge and at is not None:
+            strips = trackbed(bridge).train(load_vehicle(loads.vehicle), at)
+            if not any(strip.end > 0 and strip.start < bridge.length for strip in strips):
+                raise ValueError(
+                    "alc_position_m puts the train off the bridge; give metres from the first "
+                    "support to its leading axle, or omit this key"
+                )
+        return loads
+
+    @field_validator("scenarios")
+    @classmethod
+    def _work_is_seen(
+        cls, scenarios: tuple[Scenario, ...], info: ValidationInfo
+    ) -> tuple[Scenario, ...]:
+        last = max(info.data.get("ages_years", [math.inf]))
+        for each in scenarios if info.context else ():
+            if each.interventions and all(work.age_years >= last for work in each.interventions):
+                raise ValueError(
+                    f"the interventions of '{each.name}' touch no plate, since none comes before "
+                    f"the last of ages_years, {last:g}; date them by the bridge's age, study a "
+                    "later age, or remove the scenario"
+                )
         return scenarios
 
     @field_validator("preliminary")

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from spanlife.rating.capacity.model import build_model
 from spanlife.rating.population.realisations import Realisation, as_built
 from spanlife.rating.study import RatingStudy
+from spanlife.structure.layout import Laid, laid_regions
 from spanlife.structure.mesh import Array, Mesh
 from spanlife.structure.mesher import mesh_bridge
 from spanlife.structure.thickness import is_main_web
@@ -19,6 +20,7 @@ Mark = tuple[str, tuple[float, float, float]]
 """A label and its point: along the track, to the left, and up."""
 
 WIDTH_IN = 9.0
+_REGION = "#c2410c"
 _VIEW = np.array([[0.97, 0.45, 0.0], [0.03, 0.85, 0.7], [-0.3, 0.65, -0.8]])
 """Rows: rightwards, upwards and into the page, for an oblique view from above the right girder."""
 
@@ -26,7 +28,7 @@ _VIEW = np.array([[0.97, 0.45, 0.0], [0.03, 0.85, 0.7], [-0.3, 0.65, -0.8]])
 def model_figure(
     study: RatingStudy, realisation: Realisation | None = None, marks: Sequence[Mark] = ()
 ) -> Figure:
-    """Return a view of the whole bridge above the elevations of its main webs."""
+    """Return a view of the whole bridge above its main webs, with the regions outlined."""
     panels = mesh_bridge(study.bridge, study.mesh).panels
     fine = frozenset(panel.place for panel in panels if is_main_web(panel))
     model = build_model(study, realisation or as_built(study), fine)
@@ -36,9 +38,12 @@ def model_figure(
     scale = Normalize(min(in_webs.min(), in_webs.max() - 1), in_webs.max())
     sizes = np.ptp(mesh.nodes @ _VIEW[:2].T, axis=0), np.ptp(mesh.nodes[:, [0, 2]], axis=0)
     whole, strip = (min(0.8 * WIDTH_IN * height / width, 3.2) + 0.5 for width, height in sizes)
+    strip += 0.45 * bool(study.bridge.main_girders.regions)  # For their labels.
     figure = Figure(figsize=(WIDTH_IN, whole + 2 * strip + 0.4), layout="constrained")
     top, *strips = figure.subplots(3, height_ratios=[whole, strip, strip])
     _oblique(top, mesh, np.where(_mask(mesh, webs), thickness, np.nan), scale, marks)
+    laid, depth = laid_regions(study.bridge), study.bridge.main_girders.depth_mm / 1000
+    strips[0].sharex(strips[1])
     for axes, (side, elements) in zip(strips, webs.items(), strict=True):
         faces = _faces(
             axes, mesh.nodes[mesh.elements[elements, :4]][..., [0, 2]], thickness[elements], scale
@@ -47,13 +52,35 @@ def model_figure(
         for panel in (p for p in mesh.panels if is_main_web(p) and p.place.side == side):
             axes.plot(*panel.points[[0, -1, -1, 0, 0], [0, 0, -1, -1, 0]][:, [0, 2]].T, "k", lw=0.8)
         _mark(axes, [(label, (x, z)) for label, (x, at, z) in marks if abs(at - y) < 0.3])
+        _regions(axes, [each for each in laid if each.side == side], depth, sizes[1][0] / 50)
         axes.set_title(f"Web of the {side} girder", loc="left", fontsize=10)
         axes.set_ylabel("Height (m)")
-    strips[-1].set_xlabel("Distance from the first support (m)")
+    strips[-1].set_xlabel("Distance along the centre line from the first support (m)")
     figure.colorbar(
         faces, ax=[top, *strips], label="Main web thickness (mm)", shrink=0.7, aspect=30
     )
     return figure
+
+
+def _regions(axes: Axes, laid: list[Laid], depth: float, line: float) -> None:
+    """Outline each region on the plates that it sets. A line of text is `line` metres high."""
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    places = {
+        "web": (0.0, depth, depth / 2),
+        "top_flange": (depth, depth + line / 3, depth + line),
+        "bottom_flange": (-line / 3, 0.0, -line),
+    }
+    for each in laid:
+        for plate, lengths in each.sets.items():
+            (low, high, height), web = places[plate], plate == "web"
+            label = f"[{each.index}] {getattr(each.region, f'{plate}_thickness_mm'):g} mm"
+            for start, end in lengths:
+                xs, zs, middle = [start, end, end, start], [low, low, high, high], (start + end) / 2
+                axes.fill(xs, zs, fc="none" if web else "#f6c9a0", ec=_REGION, lw=1.2, zorder=3)
+                text = axes.text(middle, height, label, ha="center", va="center", size=7)
+                text.set(color=_REGION, bbox=box if web else None, zorder=4)
+                axes.update_datalim([(middle, height - 0.7 * line), (middle, height + 0.7 * line)])
+    axes.autoscale_view()
 
 
 def _web_elements(mesh: Mesh, side: str) -> np.ndarray:

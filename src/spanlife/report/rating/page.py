@@ -8,9 +8,11 @@ from spanlife.corrosion.settings import ZONES
 from spanlife.errors import InputError
 from spanlife.files.yaml import dump_yaml
 from spanlife.rating.batch import store
+from spanlife.rating.capacity.result import MODEL_VERSION
 from spanlife.rating.decisions.answer import Answer, at_speed
 from spanlife.rating.decisions.cautions import listed
 from spanlife.rating.decisions.fitting import AS_READ, CAPACITIES, Fitted
+from spanlife.rating.decisions.inputs import assumptions, input_cautions
 from spanlife.rating.study import RatingStudy
 from spanlife.report import page
 from spanlife.report.rating import charts, damage, tables
@@ -30,7 +32,7 @@ def write(out: Path) -> None:
         "rating.html",
         title=record.name,
         subtitle=_subtitle(fitted),
-        warnings=[*fitted.cautions(), *(unconfirmed(results.study) if results else ())],
+        warnings=_cautions(fitted, results),
         provenance=_provenance(fitted, results),
         sentences=answer.lines(),
         forecast=forecast,
@@ -49,6 +51,31 @@ def write(out: Path) -> None:
         failures=tables.failures(fitted, results),
         study=dump_yaml(results.resolved) if results else "",
     )
+
+
+def _cautions(fitted: Fitted, results: store.Results | None) -> list[str]:
+    if results is None:
+        return fitted.cautions()
+    # A folder from an earlier release recorded no cautions on its inputs.
+    inputs = [*input_cautions(results.study), *assumptions(results.study)]
+    found = [*origin_cautions(results), *fitted.cautions(), *inputs, *unconfirmed(results.study)]
+    return list(dict.fromkeys(found))
+
+
+def origin_cautions(results: store.Results) -> list[str]:
+    """Return the cautions on the model and the solvers that a run's results come from."""
+    found, model = [], int(results.versions.get("model", MODEL_VERSION))
+    if model < MODEL_VERSION:
+        found.append(
+            f"These results come from version {model} of the model, which has since been "
+            "corrected, so they may be too high. Run the study again."
+        )
+    if "," in (solvers := results.versions.get("calculix", "")):
+        found.append(
+            f"The solves come from several versions of CalculiX: {solvers}. To solve them again "
+            "on one, name its module with the version in SPANLIFE_MODULES."
+        )
+    return found
 
 
 def unconfirmed(study: RatingStudy) -> list[str]:

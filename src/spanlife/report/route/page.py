@@ -11,7 +11,7 @@ from spanlife.rating.route.answer import RatedRoute
 from spanlife.rating.route.ratings import required_ra
 from spanlife.report import page
 from spanlife.report.rating.charts import timeline
-from spanlife.report.rating.page import unconfirmed
+from spanlife.report.rating.page import origin_cautions, unconfirmed
 from spanlife.report.rating.tables import DASH, MOST_SPEEDS, Chart, Tile, some, tile
 
 MOST_LINES = 7
@@ -28,7 +28,9 @@ def write(out: Path) -> None:
         if (f.folder / store.FILE).is_file()
     }
     cautions = dict.fromkeys(
-        caution for each in stored.values() for caution in unconfirmed(each.study)
+        caution
+        for each in stored.values()
+        for caution in (*origin_cautions(each), *unconfirmed(each.study))
     )
     page.write(
         out / "report.html",
