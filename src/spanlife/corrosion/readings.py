@@ -18,7 +18,11 @@ from spanlife.files.tables import Column, left_out, read_export, row_error
 MAX_READINGS = 10_000
 MAX_AGE_YEARS = 500
 OVERHANG_M = 2.0
-"""How far past the end supports a position may lie, as a skewed girder's end does."""
+"""How far past the end supports a position on the deck may lie, as a skew one's corner does."""
+NOSE_M = 0.3
+"""How far past its own end bearings a position on a girder may lie."""
+Girders = Mapping[str, tuple[float, float]]
+"""Where each girder's first and last bearings are along the centre line, by its side."""
 
 _COLUMNS = (
     Column("zone", "text", choices=ZONES),
@@ -84,7 +88,11 @@ def read_readings(path: Path, built_year: int | None, length: float) -> list[Rea
 
 
 def read_survey(
-    path: Path, built_year: int | None, length: float, common: Mapping[str, Any] | None = None
+    path: Path,
+    built_year: int | None,
+    length: float,
+    common: Mapping[str, Any] | None = None,
+    girders: Girders | None = None,
 ) -> Survey:
     """Read the table for a bridge that is `length` metres long.
 
@@ -108,13 +116,15 @@ def read_survey(
     for row, cells in zip(table.index, table.to_dict("records"), strict=True):
         given = {str(name): value for name, value in cells.items() if not pd.isna(value)}
         try:
-            readings.append(_reading(row, {**common, **given}, built_year, length))
+            readings.append(_reading(row, {**common, **given}, built_year, length, girders or {}))
         except ValueError as error:
             raise row_error(path, row, str(error)) from None
     return Survey(readings, cautions)
 
 
-def _reading(row: int, given: Mapping[str, Any], built_year: int | None, length: float) -> Reading:
+def _reading(
+    row: int, given: Mapping[str, Any], built_year: int | None, length: float, girders: Girders
+) -> Reading:
     if "original_mm" not in given:
         raise ValueError("original_mm is empty. Fill it in, or delete the row.")
     original, measured = given["original_mm"], given["measured_mm"]
@@ -123,18 +133,19 @@ def _reading(row: int, given: Mapping[str, Any], built_year: int | None, length:
             f"measured_mm {measured:g} is too far above original_mm {original:g} for rolling "
             "tolerance or paint. Check the plate, the unit and the order of the two columns."
         )
-    position = given.get("position_m")
-    if position is not None and not -OVERHANG_M <= position <= length + OVERHANG_M:
+    position, side = given.get("position_m"), given["zone"].partition("_")[0]
+    (first, last), spare = girders.get(side, (0, length)), NOSE_M if side in girders else OVERHANG_M
+    if position is not None and not first - spare <= position <= last + spare:
         raise ValueError(
-            f"position_m {position:g} is off the bridge. Give metres from the first support, "
-            f"from 0 to {length:g}."
+            f"position_m {position:g} is off the bridge. Give metres along the centre line from "
+            f"the first support: {given['zone']} runs from {first:z.2f} to {last:.2f}."
         )
     return Reading(
         zone=given["zone"],
         age_years=_age(given.get("age_years"), given.get("date"), built_year),
         original=original * MM,
         measured=measured * MM,
-        along=None if position is None else min(max(position / length, 0.0), 1.0),
+        along=None if position is None else min(max((position - first) / (last - first), 0.0), 1.0),
         across=given.get("across"),
         row=row,
     )

@@ -12,13 +12,14 @@ import pandas as pd
 from spanlife.corrosion.calibration import Z95, Gauge, History, calibrate, prior
 from spanlife.corrosion.laws import MM
 from spanlife.corrosion.patterns import Patterns
-from spanlife.corrosion.readings import Reading, read_survey
+from spanlife.corrosion.readings import Girders, Reading, read_survey
 from spanlife.corrosion.settings import ZONES, Calibration, Zone, ZoneModel
 from spanlife.files.tables import row_error
 from spanlife.rating.calibration.questions import question_readings
 from spanlife.rating.population.ageing import depth_after
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.scenarios import Repaint, Replace
+from spanlife.structure.layout import SIDES, girder_ends
 
 STEP_YEARS = 5
 LOOK_AHEAD_YEARS = 50
@@ -78,7 +79,8 @@ def update(
     trust_readings: bool = False,
 ) -> Update:
     """Calibrate every zone that has readings in `table`. `common` is as for `read_survey`."""
-    survey = read_survey(table, study.bridge.built_year, study.bridge.length, common)
+    girders: Girders = {side: girder_ends(study.bridge, side) for side in SIDES}
+    survey = read_survey(table, study.bridge.built_year, study.bridge.length, common, girders)
     readings = survey.readings
     if not trust_readings:
         question_readings(table, readings, study.bridge)

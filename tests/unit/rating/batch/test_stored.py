@@ -1,6 +1,7 @@
 """What earlier releases wrote still opens. Add a folder for each format, and never rewrite one."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,7 @@ from spanlife.cli import main
 from spanlife.kinds import load_study
 from spanlife.orchestration.shipped import examples
 from spanlife.rating.batch.store import read_results
+from spanlife.rating.capacity.result import MODEL_VERSION
 from spanlife.report.rating import page as rating
 
 STORED = sorted((Path(__file__).parents[3] / "stored").iterdir())
@@ -26,6 +28,18 @@ def test_a_stored_run_opens_whole_and_makes_its_report(stored, tmp_path):
     assert all(len(each.path) >= 2 for each in solves)
     rating.write(out)
     assert "panel buckling" in (out / "report.html").read_text(encoding="utf-8")
+
+
+def test_results_of_an_older_model_or_of_two_solvers_carry_a_caution():
+    stored = read_results(STORED[0])
+
+    def cautions(model, calculix):
+        versions = {"model": str(model), "calculix": calculix}
+        return " ".join(rating.origin_cautions(replace(stored, versions=versions)))
+
+    assert cautions(MODEL_VERSION, "2.20") == ""
+    assert "may be too high" in cautions(MODEL_VERSION - 1, "2.20")
+    assert "CalculiX: 2.20, 2.23" in cautions(MODEL_VERSION, "2.20, 2.23")
 
 
 def test_the_case_study_s_capacities_can_be_refitted(tmp_path):

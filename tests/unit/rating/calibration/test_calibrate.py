@@ -137,6 +137,16 @@ def test_an_impossible_reading_names_its_row_and_cause(files, row, built, cause)
         read_readings(files(table)[1], built, 8)
 
 
+def test_a_position_is_placed_on_its_own_skew_girder(files):
+    """At 30 degrees, the left girder of an 8 m span runs from 1.75 tan 30 = 1.01 m to 9.01 m."""
+    table = "zone,age_years,original_mm,measured_mm,position_m\nleft_web,120,9.5,8,{}\n"
+    skew = load_study(files()[0], ["bridge.skew_deg=30"])
+    with pytest.raises(InputError, match=r"row 2: .*left_web runs from 1\.01 to 9\.01"):
+        update(skew, files(table.format(0.2))[1], Gauge())
+    (reading,) = update(skew, files(table.format(3.01))[1], Gauge()).zones[0].readings
+    assert reading.along == pytest.approx(0.25, abs=1e-3)
+
+
 def test_loss_that_the_law_cannot_explain_is_refused(files):
     law = "{kind: iso-9224, category: C3, coating_life_years: 130}"
     with pytest.raises(InputError, match=r"row 2: 5\.0 mm is lost .* coating_life_years"):
