@@ -150,7 +150,8 @@ class Span(Section):
         stations = sorted([*self.cross_girders(), *self.stiffeners()])
         if any(b - a < SHORTEST_PANEL_M for a, b in pairwise(stations)):
             raise ValueError(
-                f"cross girders and stiffeners are under {SHORTEST_PANEL_M} m apart; use fewer"
+                f"cross girders and stiffeners are under {SHORTEST_PANEL_M} m apart; use fewer. "
+                "Every cross girder has a stiffener already"
             )
         return self
 
