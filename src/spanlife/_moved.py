@@ -114,6 +114,8 @@ NAMES = {
     "rating.result.Configuration": "rating.study.settings.Configuration",
     "rating.scenarios.depth_after": "rating.population.ageing.depth_after",
     "rating.scenarios.median_depths": "rating.population.ageing.median_depths",
+    "reliability.form.OPENTURNS_ERRORS": "reliability.library.OPENTURNS_ERRORS",
+    "reliability.form.quiet": "reliability.library.quiet",
 }
 """Names that were changed, or went somewhere other than the rest of their module."""
 

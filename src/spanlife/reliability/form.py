@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +10,8 @@ import openturns as ot
 from scipy.optimize import minimize, nnls
 
 from spanlife.probability.distributions import Array
-from spanlife.reliability.limit_state import STEP, LimitState
+from spanlife.reliability.library import attempt, failure_event, form_analysis
+from spanlife.reliability.limit_state import LimitState
 
 REACH = 60.0
 """How far failure is looked for, in standard deviations."""
@@ -23,7 +23,6 @@ HELP = 0.8  # The weight of the steepest line in a ray between it and an axis.
 CREASE = 0.01  # Normals this near a point count as its own, where the surface has a crease.
 OFF_SURFACE = 1e-4  # Standard deviations.
 OFF_NORMAL = 0.01  # Radians, which moves the index by less than a part in 10,000.
-OPENTURNS_ERRORS = (RuntimeError, TypeError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -61,29 +60,6 @@ class _Start:
     @property
     def distance(self) -> float:
         return float(np.linalg.norm(self.score))
-
-
-@contextmanager
-def quiet() -> Iterator[None]:
-    """Keep OpenTURNS' own warnings off the terminal: the results say what went wrong."""
-    flags = ot.Log.Flags()
-    ot.Log.Show(ot.Log.NONE)
-    try:
-        yield
-    finally:
-        ot.Log.Show(flags)
-
-
-def failure_event(state: LimitState, mode: int) -> Any:
-    """Return the failure of one mode as an OpenTURNS event in standard normal space."""
-    size = len(state.causes)
-    function = ot.PythonFunction(
-        size, 1, func_sample=lambda scores: state.margins(np.asarray(scores))[:, [mode]].copy()
-    )
-    function.setGradient(ot.CenteredFiniteDifferenceGradient(STEP, function.getEvaluation()))
-    function.setHessian(ot.CenteredFiniteDifferenceHessian(1e-3, function.getEvaluation()))
-    margin = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(size)))
-    return ot.ThresholdEvent(margin, ot.Less(), 0.0)
 
 
 def search(state: LimitState) -> Search:
@@ -170,23 +146,22 @@ def _descend(state: LimitState, start: _Start, sign: float) -> DesignPoint | Non
 
 def _design_point(state: LimitState, start: _Start, sign: float) -> DesignPoint | None:
     for solve in (_abdo_rackwitz, _slsqp):
-        with quiet(), suppress(*OPENTURNS_ERRORS):
-            score = solve(state, start)
-            if _is_design_point(state, start.mode, score, sign):
+        with attempt(state) as watched:
+            score = solve(watched, start)
+            if _is_design_point(watched, start.mode, score, sign):
                 return DesignPoint(start.mode, score, sign * float(np.linalg.norm(score)))
     return None
 
 
 def _abdo_rackwitz(state: LimitState, start: _Start) -> Array:
     solver = ot.AbdoRackwitz()
-    solver.setStartingPoint(start.score)
     solver.setMaximumIterationNumber(60)
     solver.setMaximumCallsNumber(2000)
     solver.setMaximumAbsoluteError(1e-4)
     solver.setMaximumRelativeError(1e-5)
     solver.setMaximumResidualError(1e-4)
     solver.setMaximumConstraintError(1e-6)
-    analysis = ot.FORM(solver, failure_event(state, start.mode))
+    analysis = form_analysis(solver, failure_event(state, start.mode), start.score)
     analysis.run()
     return np.array(analysis.getResult().getStandardSpaceDesignPoint())
 

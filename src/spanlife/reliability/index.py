@@ -1,7 +1,6 @@
 """The reliability index of a limit state by each method, or the reason why a method has none."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,8 @@ import openturns as ot
 from scipy.special import logsumexp, ndtri, ndtri_exp
 
 from spanlife.probability.distributions import Array, Distribution
-from spanlife.reliability.form import OPENTURNS_ERRORS, Search, failure_event, quiet, search
+from spanlife.reliability.form import Search, search
+from spanlife.reliability.library import CURVATURE_STEP, attempt, failure_event
 from spanlife.reliability.limit_state import LimitState
 
 FORM, SORM, SAMPLING, SECOND_MOMENTS = "FORM", "SORM", "sampling", "second moments"
@@ -93,8 +93,13 @@ def second_order(state: LimitState, found: Search) -> Index:
     if not found.points or len(state.causes) == 1:
         return first_order(found)
     point = found.points[0]
-    with quiet(), suppress(*OPENTURNS_ERRORS):
-        result = ot.SORMResult(point.score, failure_event(state, point.mode), point.beta < 0)
+    # Given a curvature that is not a number, OpenTURNS' LAPACK ends the whole process.
+    axes = CURVATURE_STEP * np.vstack([np.eye(len(point.score)), -np.eye(len(point.score))])
+    around = point.score + (axes[:, None] + axes).reshape(-1, len(point.score))
+    if not np.isfinite(state.margins(around)[:, point.mode]).all():
+        return Index(status=NOT_APPLICABLE)
+    with attempt(state) as watched:
+        result = ot.SORMResult(point.score, failure_event(watched, point.mode), point.beta < 0)
         probability = result.getEventProbabilityHohenbichler()
         if 0 < probability < 1:
             return Index(float(-ndtri(probability)))
