@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from reliability_studies import portal, service
+from reliability_studies import portal, service, windy_portal
 
 from spanlife.errors import InputError
 from spanlife.reliability.portal.analysis import analyse as analyse_portal
@@ -42,6 +42,18 @@ def test_the_portal_example_finds_the_knee_and_its_life(tmp_path):
     np.testing.assert_allclose(shares["importance"].sum(), 1)
     assert "Knee connection governs" in html
     assert "With one wind on everything" in html
+
+
+def test_a_wind_speed_gives_the_loads_and_the_worst_direction(tmp_path):
+    changes = ("ages_years=[0]", "wind.speed_m_per_s=30", "wind.angles_deg=[0, 90]")
+    study = windy_portal(*changes, "realisations=2000")
+    analyse_portal(type(study).model_validate_json(study.model_dump_json()), tmp_path)
+    portal_report.write(tmp_path)
+    angles = pd.read_csv(tmp_path / "strength.csv").set_index("component")["wind_angle_deg"]
+    assert (angles["knee connection"], angles["base connection"]) == (90, 0)
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    for words in ("Wind loads at the mean speed", "has no scatter", "from few directions"):
+        assert words in html
 
 
 def test_a_sample_too_small_is_reported_and_gives_no_index_or_life(tmp_path):

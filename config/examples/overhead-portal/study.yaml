@@ -1,6 +1,6 @@
 # A steel portal that carries overhead wires, after Hu and Chan, "Time-dependent reliability
 # analysis of railway overhead structures". Loads, strengths and plate thicknesses are the paper's.
-# Values marked "assumed" are not in its text.
+# Values marked "assumed" are not in its text. wind-speed.yaml finds the wind loads from a speed.
 #
 # Any load, strength or thickness is a plain number or a distribution:
 # normal, lognormal or gumbel (mean, and cov or sd), or uniform (lower, upper).

@@ -11,7 +11,7 @@ from spanlife.files.tables import write_table
 from spanlife.reliability.form import search
 from spanlife.reliability.history import History
 from spanlife.reliability.index import assess, first_order
-from spanlife.reliability.portal.components import Check, Component, components
+from spanlife.reliability.portal.components import DESIGN_FACTOR, Check, Component, components
 from spanlife.reliability.portal.effects import ACTIONS, Effects, load_effects
 from spanlife.reliability.portal.loads import KN
 from spanlife.reliability.portal.study import Study
@@ -22,10 +22,12 @@ SWAY_MATTERS_BELOW = 10.0
 
 def analyse(study: Study, out: Path) -> None:
     """Write the indices, lives, load effects and capacities of a portal into `out`."""
-    effects = load_effects(study.portal)
+    effects = load_effects(study.portal, study.wind)
     histories = [_history(study, effects, component) for component in components(study)]
     write_indices(out, histories, study.target_beta)
-    write_table(_actions(effects), out / "load_effects.csv")
+    angle = _shown_angle(study)
+    write_table(_actions(effects, angle), out / "load_effects.csv")
+    write_table(_loads(effects), out / "loads.csv")
     rows = [
         row
         for component, history in zip(components(study), histories, strict=True)
@@ -37,7 +39,8 @@ def analyse(study: Study, out: Path) -> None:
         *study.assumptions,
         *_warnings(study, effects, histories),
     ]
-    write_summary(out, study, warnings, {"critical_factors": effects.critical_factors})
+    facts = {"critical_factors": effects.critical_factors, "wind_angle_deg": study.wind and angle}
+    write_summary(out, study, warnings, facts)
 
 
 def _history(study: Study, effects: Effects, component: Component) -> History:
@@ -50,15 +53,28 @@ def _history(study: Study, effects: Effects, component: Component) -> History:
     )
 
 
-def _actions(effects: Effects) -> pd.DataFrame:
+def _shown_angle(study: Study) -> float:
+    """Return the wind's angle in load_effects.csv: the paper's 45 degrees, or the nearest to it."""
+    return min(study.wind.angles_deg if study.wind else [45.0], key=lambda angle: abs(angle - 45))
+
+
+def _loads(effects: Effects) -> pd.DataFrame:
+    """Return every load at the means. One from the wind's speed has that wind square on."""
+    rows = [(load.name, load.group, load.at_means) for load in effects.loads]
+    table = pd.DataFrame(rows, columns=["load", "group", "at_means"])
+    return table.assign(unit=np.where(table["load"].str.endswith("per_m"), "kN/m", "kN"))
+
+
+def _actions(effects: Effects, angle_deg: float) -> pd.DataFrame:
     """Return the actions under the mean loads of each group, with the wind towards the right."""
     places = pd.DataFrame(
         [(station.member, station.x, station.y) for station in effects.stations],
         columns=["member", "x_m", "y_m"],
     )
+    sizes = np.array([load.at_means * load.share(angle_deg) for load in effects.loads])
     tables = []
     for group in dict.fromkeys(load.group for load in effects.loads):
-        means = np.array([load.variable.mean * (load.group == group) for load in effects.loads])
+        means = sizes * [load.group == group for load in effects.loads]
         actions = {
             f"{name}_{'kn' if name.endswith(('tension', 'shear')) else 'knm'}": (
                 (effects.unit[name] @ means / KN).round(6) + 0.0
@@ -91,6 +107,8 @@ def _strength(
             uniform = replace(check, uniform_loss=True)
             row["uniform_share_left"] = uniform.at_means()[0] / new
             row["uniform_beta"] = first_order(search(uniform.state)).beta
+        row["factored_utilisation"] = check.at_means(DESIGN_FACTOR)[1]
+        row["wind_angle_deg"] = check.angle(points[0].mode) if points else None
         yield row
 
 
@@ -102,6 +120,13 @@ def _warnings(study: Study, effects: Effects, histories: list[History]) -> Itera
             "The study gives no reference_period_years. Each index is for the period whose "
             "largest wind the wind loads describe; the target must be for the same period."
         )
+    if study.wind and study.wind.speed_m_per_s.standard_deviation == 0:
+        yield (
+            "The wind speed has no scatter, so each index is for that one gust, and leaves out "
+            "the chance of a stronger one. Give the distribution of the period's greatest gust."
+        )
+    if study.wind and max(np.diff([-7.5, *sorted(study.wind.angles_deg), 97.5])) > 15:
+        yield "The wind is taken from few directions, and another may give a lower index."
     if study.portal.knee.is_pinned:
         yield "The knees are pinned, so they carry no moment and are not checked."
     if not study.buckling:

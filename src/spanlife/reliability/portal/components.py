@@ -18,6 +18,8 @@ from spanlife.reliability.portal.sections import UNIFORM, corroded, nominal
 Part = Literal["beam", "mast", "knee", "base"]
 WIND = "wind"
 """The common cause of all wind loads."""
+DESIGN_FACTOR = 1.2
+"""On dead and radial loads, in the paper's eq. 29."""
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ def components(study: Inputs) -> list[Component]:
 
 @dataclass(frozen=True)
 class Check:
-    """One component at one age. Its modes are its stations, with the wind from either side."""
+    """One component at one age. Its modes are its stations, with the wind from each side."""
 
     study: Inputs
     effects: Effects
@@ -138,7 +140,7 @@ class Check:
     @cached_property
     def state(self) -> LimitState:
         """The limit state."""
-        winds = [load.name for load in self.effects.loads if load.is_wind]
+        winds = [load.name for load in self.effects.loads if load.is_wind and not load.wind]
         together = {} if self.study.independent_wind_loads else dict.fromkeys(winds, WIND)
         return LimitState(self._resistance | self._loads, self._margin, together)
 
@@ -149,9 +151,21 @@ class Check:
             return f"{'left' if station.x == 0 else 'right'} {self.component.part}"
         return station.place
 
-    def at_means(self) -> tuple[float, float]:
-        """Return the main capacity and the highest utilisation, with every variable at its mean."""
-        means = {name: np.array([v.mean]) for name, v in self.state.variables.items()}
+    def angle(self, mode: int) -> float | None:
+        """Return the wind's angle to the track in a mode, if the study gives its speed."""
+        angles = self.study.wind.angles_deg if self.study.wind else None
+        return angles[mode // (2 * len(self._stations))] if angles else None
+
+    def at_means(self, factor: float = 1.0) -> tuple[float, float]:
+        """Return the main capacity and the highest utilisation, with every variable at its mean.
+
+        `factor` is on the dead and radial loads.
+        """
+        factored = {load.name for load in self.effects.loads if not load.is_wind}
+        means = {
+            name: np.array([variable.mean * (factor if name in factored else 1)])
+            for name, variable in self.state.variables.items()
+        }
         main = next(iter(self._capacities(means).values()))
         return float(main[0]), float(np.exp(-self._margin(means).min()))
 
@@ -182,9 +196,15 @@ class Check:
     def _influence(self) -> dict[str, Array]:
         """For each action checked, a row for each load and a column for each mode."""
         means = {name: np.array([variable.mean]) for name, variable in self._resistance.items()}
-        reversal = np.array([[-1 if load.is_wind else 1] for load in self.effects.loads])
+        loads, wind = self.effects.loads, self.study.wind
+        angles = wind.angles_deg if wind else (0.0,)
+        shares = [
+            np.array([[side * load.share(angle) if load.is_wind else 1] for load in loads])
+            for angle in angles
+            for side in (1, -1)
+        ]
         unit = {name: self.effects.unit[name][self._stations].T for name in self._capacities(means)}
-        return {name: np.hstack([own, reversal * own]) for name, own in unit.items()}
+        return {name: np.hstack([share * own for share in shares]) for name, own in unit.items()}
 
     @cached_property
     def _acting(self) -> list[int]:
@@ -194,7 +214,8 @@ class Check:
 
     @cached_property
     def _loads(self) -> dict[str, Distribution]:
-        return {self.effects.loads[k].name: self.effects.loads[k].variable for k in self._acting}
+        acting = (self.effects.loads[k] for k in self._acting)
+        return {name: variable for load in acting for name, variable in load.variables.items()}
 
     def _capacities(self, values: Values) -> dict[str, Array]:
         part = self.component.part
@@ -204,7 +225,7 @@ class Check:
 
     def _margin(self, values: Values) -> Array:
         """Return ln(capacity / demand), which is nearly straight in lognormal variables."""
-        loads = np.column_stack([values[name] for name in self._loads])
+        loads = np.column_stack([self.effects.loads[k].size(values) for k in self._acting])
         used = sum(
             abs(loads @ self._influence[name][self._acting]) / capacity[:, None]
             for name, capacity in self._capacities(values).items()

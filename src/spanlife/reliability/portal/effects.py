@@ -13,6 +13,7 @@ from spanlife.reliability.portal.frame import Bar, Frame, axes
 from spanlife.reliability.portal.inputs import Portal, Stiffness
 from spanlife.reliability.portal.loads import KN, Load, portal_loads
 from spanlife.reliability.portal.sections import nominal
+from spanlife.reliability.portal.wind import Wind
 
 MAST_BARS = 8
 BEAM_BARS = 16
@@ -59,9 +60,9 @@ class Effects:
         return min(self.critical_factors)
 
 
-def load_effects(portal: Portal) -> Effects:
+def load_effects(portal: Portal, wind: Wind | None = None) -> Effects:
     """Analyse the frame as new, with its mean dimensions."""
-    loads, nodes = portal_loads(portal), _nodes(portal)
+    loads, nodes = portal_loads(portal, wind), _nodes(portal)
     members = [_member(start, end) for start, end in pairwise(nodes)]
     frames = [_frame(portal, nodes, in_plane) for in_plane in (True, False)]
     try:

@@ -4,9 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
-from spanlife.corrosion.laws import Power
 from spanlife.files.sections import Name, NonNegative, Number, Positive, Section
-from spanlife.probability.distributions import Fixed, Normal
+from spanlife.probability.distributions import Fixed
+from spanlife.reliability.portal.corrosion import Corrosion
+from spanlife.reliability.portal.corrosion import Decay as Decay
+from spanlife.reliability.portal.wind import Exposure, Wind
 from spanlife.reliability.settings import (
     Ages,
     Assumptions,
@@ -30,7 +32,6 @@ LineLoad = Annotated[Quantity, between(0, 50)]
 Thickness = Annotated[Quantity, between(2, 200)]
 Length = Annotated[Number, Field(ge=1, le=60)]
 YieldLines = Annotated[Number, Field(ge=20, le=100_000)]
-Factor = Annotated[NonNegative, Field(le=20)]
 Stiffness = Annotated[
     Literal["pinned", "rigid"] | Annotated[NonNegative, Field(le=1e9)], WrapValidator(_one_message)
 ]
@@ -50,9 +51,9 @@ class Member(Section):
     """Thickness of the web, as new."""
     weight_kn: Force
     """The weight of the whole member."""
-    wind_in_plane_kn_per_m: LineLoad
+    wind_in_plane_kn_per_m: LineLoad | None = None
     """Wind across the track."""
-    wind_out_of_plane_kn_per_m: LineLoad
+    wind_out_of_plane_kn_per_m: LineLoad | None = None
     """Wind along the track."""
     lateral_buckling_length_m: Annotated[Positive, Field(le=200)] | None = None
     """Effective length for lateral-torsional buckling: by default the span, or twice the height."""
@@ -121,16 +122,18 @@ class Drop(Section):
     """Radial load of the contact wire."""
     radial_towards: Literal["left", "right"] = "right"
     """The mast towards which the radial loads pull."""
-    catenary_wind_kn: Force
+    catenary_wind_kn: Force | None = None
     """Wind on the catenary wire, across the track."""
-    contact_wind_kn: Force
+    contact_wind_kn: Force | None = None
     """Wind on the contact wire, across the track."""
     wires_wind_out_of_plane_kn: Force = NONE
     """Wind on the wires along the track, taken at the foot."""
-    wind_in_plane_kn_per_m: LineLoad
+    wind_in_plane_kn_per_m: LineLoad | None = None
     """Wind on the drop vertical, across the track."""
-    wind_out_of_plane_kn_per_m: LineLoad
+    wind_out_of_plane_kn_per_m: LineLoad | None = None
     """Wind on the drop vertical, along the track."""
+    exposure: Exposure | None = None
+    """The sizes from which `wind` gives this drop's wind loads."""
 
     @model_validator(mode="after")
     def _holds_the_catenary(self) -> Self:
@@ -179,47 +182,6 @@ class Portal(Section):
         return self.span_m / 2 if drop.position_m is None else round(drop.position_m, 2)
 
 
-class Decay(Section):
-    """The modified decay model: loss on each plate of the beam, as multiples of A t^B."""
-
-    flange_acceleration: Factor = 2.54
-    """Alpha, which multiplies the loss of both flanges."""
-    web_acceleration: Factor = 1.31
-    """Gamma, which multiplies the loss of the web."""
-    top_flange: Factor = 1.0
-    """Loss of the top flange, over alpha A t^B."""
-    bottom_flange: Factor = 1.61
-    """Loss of the bottom flange, over alpha A t^B."""
-    upper_web: Factor = 0.17
-    """Loss of the upper web, over gamma A t^B."""
-    lower_web: Factor = 0.86
-    """Loss of the lower web, over gamma A t^B."""
-    lower_web_share: Annotated[Number, Field(gt=0, lt=1)] = 0.25
-    """The share of the web's height that counts as lower."""
-
-
-class Corrosion(Section):
-    """Loss of thickness A t^B, both faces together. The defaults are for rural air."""
-
-    first_year_mm: Annotated[Quantity, between(0, 2)] = Normal(mean=0.034, cov=0.09)
-    """A, the loss in the first year."""
-    exponent: Annotated[Quantity, between(0.05, 2)] = Normal(mean=0.65, cov=0.10)
-    """B."""
-    coating_life_years: NonNegative = 0.0
-    """Years before any loss."""
-    beam: Decay = Decay()
-    """How the loss varies over the beam. Masts and plates lose A t^B everywhere."""
-
-    @property
-    def typical(self) -> Power:
-        """The law with A and B at their means."""
-        return Power(
-            first_year_mm=self.first_year_mm.mean,
-            exponent=self.exponent.mean,
-            coating_life_years=self.coating_life_years,
-        )
-
-
 class Inputs(Section):
     """Every key of the study."""
 
@@ -239,6 +201,8 @@ class Inputs(Section):
     """The least acceptable index."""
     reference_period_years: Annotated[Positive, Field(le=1000)] | None = None
     """The period whose largest wind the wind loads describe, and so the period of the index."""
+    wind: Wind | None = None
+    """The wind's speed. Give this, or else every wind load of the beam, masts and drops."""
     independent_wind_loads: bool = False
     """Let each wind load vary on its own, which raises the index. By default they move as one."""
     buckling: bool = True
@@ -249,3 +213,25 @@ class Inputs(Section):
     """The structure and its loads."""
     corrosion: Corrosion = Corrosion()
     """How the steel is lost."""
+
+    @model_validator(mode="after")
+    def _one_wind(self) -> Self:
+        portal = self.portal
+        drops = {f"portal.drops[{place}]": drop for place, drop in enumerate(portal.drops)}
+        parts = {"portal.beam": portal.beam, "portal.mast": portal.mast, **drops}
+        loads = {f"{at}.{k}": v for at, part in parts.items() for k, v in part if "wind" in k}
+        missing = [key for key, load in loads.items() if load is None]
+        stated = [key for key, load in loads.items() if load and load.mean > 0]
+        exposed = {f"{at}.exposure": drop.exposure for at, drop in drops.items()}
+        if self.wind is None:
+            if missing:
+                raise ValueError(f"{missing[0]} is missing. Add it, or give wind.speed_m_per_s")
+            if unused := [key for key, exposure in exposed.items() if exposure]:
+                raise ValueError(f"{unused[0]} needs wind.speed_m_per_s. Add that, or remove this")
+        elif stated:
+            raise ValueError(f"wind gives every wind load. Remove it, or {', '.join(stated)}")
+        elif bare := [key for key, exposure in exposed.items() if not exposure]:
+            raise ValueError(f"wind needs {bare[0]}: the drop's width and its wires. Add it")
+        elif self.independent_wind_loads:
+            raise ValueError("one wind speed moves all its loads; remove independent_wind_loads")
+        return self

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from spanlife.corrosion.laws import MM
 from spanlife.probability.distributions import Array
-from spanlife.reliability.portal.inputs import Decay, Member
+from spanlife.reliability.portal.corrosion import Decay
+from spanlife.reliability.portal.inputs import Member
 
 UNIFORM = Decay(
     flange_acceleration=1, web_acceleration=1, bottom_flange=1, upper_web=1, lower_web=1

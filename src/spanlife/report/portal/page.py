@@ -19,6 +19,7 @@ DIAGRAMS = {
     "shear_kn": "Shear in plane, kN",
     "tension_kn": "Axial force, kN (tension positive)",
 }
+LOAD_TEXT = ("load", "group", "unit")
 INWARDS = {"left mast": (1, 0), "beam": (0, -1), "right mast": (-1, 0)}
 
 
@@ -28,6 +29,7 @@ def write(out: Path) -> None:
     study, portal = results.study, results.study["portal"]
     effects = read_result(out / "load_effects.csv", ("member", "load"))
     strength = read_result(out / "strength.csv", ("component", "location", "unit"))
+    angle = results.summary.get("wind_angle_deg")
     page.write(
         out / "report.html",
         "portal.html",
@@ -44,9 +46,11 @@ def write(out: Path) -> None:
         drivers=_drivers(results, strength),
         diagrams=page.picture(
             _diagram_figure(effects, portal),
-            "Actions under all the mean loads, with the wind towards the right.",
+            "Actions under all the mean loads, with the wind towards the right"
+            + ("." if angle is None else f" at {angle:g}° to the track."),
         ),
         critical_factors=results.summary["critical_factors"],
+        wind=None if angle is None else _wind(read_result(out / "loads.csv", LOAD_TEXT), study),
         by_load=_by_load(effects),
         strength=page.picture(
             _strength_figure(strength),
@@ -73,7 +77,20 @@ def _drivers(results: Results, strength: pd.DataFrame) -> page.Grid:
         "Its share": last["component"].map(leading["importance"]),
     }
     caption = f"At {age:g} years. Capacity and utilisation have every variable at its mean."
-    return page.grid(pd.DataFrame(table), caption, {"Its share": ".0%"})
+    if results.study.get("wind"):
+        table["Wind to track, °"] = last["wind_angle_deg"]
+    return page.grid(pd.DataFrame(table), caption, {"Its share": ".0%", "Wind to track, °": "g"})
+
+
+def _wind(loads: pd.DataFrame, study: dict[str, Any]) -> page.Grid:
+    rows = loads[loads["group"].str.endswith("wind")]
+    table = {"Load": rows["load"], "Size": rows["at_means"], "Unit": rows["unit"]}
+    angles = ", ".join(f"{angle:g}" for angle in study["wind"]["angles_deg"])
+    caption = (
+        "Wind loads at the mean speed, before they are resolved. "
+        f"Each check takes the worst of {angles}° to the track."
+    )
+    return page.grid(pd.DataFrame(table), caption, {"Size": ".3f"})
 
 
 def _by_load(effects: pd.DataFrame) -> page.Grid:
