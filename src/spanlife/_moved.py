@@ -116,6 +116,10 @@ NAMES = {
     "rating.scenarios.median_depths": "rating.population.ageing.median_depths",
     "reliability.form.OPENTURNS_ERRORS": "reliability.library.OPENTURNS_ERRORS",
     "reliability.form.quiet": "reliability.library.quiet",
+    "reliability.service.analysis.FEW_PASSAGES": "reliability.service.cautions.FEW_PASSAGES",
+    "reliability.service.analysis.RESONANCE_ABOVE_KMH": (
+        "reliability.service.models.RESONANCE_ABOVE_KMH"
+    ),
 }
 """Names that were changed, or went somewhere other than the rest of their module."""
 

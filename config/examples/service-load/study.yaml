@@ -7,27 +7,30 @@
 kind: service-load
 name: Three spans under railcars
 assumptions:
-  - The axle loads, trains a day, dead loads, resistances and corrosion are assumed.
+  - The axle loads, trains a day, frequencies, dead loads, resistances and corrosion are assumed.
 
 seed: 1
-realisations: 10000 # Passages simulated on each span.
+realisations: 10000 # Passages simulated of each train on each span.
 ages_years: [0, 25, 50, 75, 100, 125, 150]
 target_beta: 3.8
 reference_period_years: 100 # The index is for the heaviest train in this period.
 
 spans: # Loads and resistances are for one whole track.
   - length_m: 11
+    frequency_hz: 11.52 # Mid-band, as in the paper. If unknown, leave it out: the worse end is used.
     dead_load_kn_per_m: {distribution: normal, mean: 15, cov: 0.08}
     sized_for: {vehicle: LM71} # Rn = 1.35 x dead load + 1.45 x Phi x alpha x LM71.
     flange_thickness_mm: 24
     web_thickness_mm: 12
   - length_m: 16
+    frequency_hz: 8.46
     dead_load_kn_per_m: {distribution: normal, mean: 18, cov: 0.08}
     moment_resistance_knm: 8200 # Or state Rn.
     shear_resistance_kn: 2700
     flange_thickness_mm: 30
     web_thickness_mm: 12
   - length_m: 20
+    frequency_hz: 7.04
     dead_load_kn_per_m: {distribution: normal, mean: 20, cov: 0.08}
     sized_for: {vehicle: B2}
     flange_thickness_mm: 36

@@ -46,7 +46,7 @@ class History:
             beta = self._beta(method, age)
             if math.isnan(beta):
                 row = asdict(Life.at(self.component, method, target, math.nan, holds))
-                return row | {"status": UNRESOLVED}
+                return row | {"status": UNRESOLVED, "reason": self.at(age).indices[method].status}
             if beta < target:
                 end = 0.0 if math.isnan(holds) else self._crossing(method, target, holds, age)
                 return asdict(Life.at(self.component, method, target, end, self.ages[-1]))

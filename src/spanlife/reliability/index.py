@@ -21,6 +21,8 @@ TOO_SMALL = "sample too small"
 NO_FAILURE = "no failure found"
 NO_SURVIVAL = "no survival found"
 NOT_APPLICABLE = "not applicable"
+FIT_FAILED = "fit failed"
+OUT_OF_RANGE = "out of range"
 
 MAX_COV = 0.1
 """The largest coefficient of variation of a sampled probability that is given as an index."""
@@ -64,6 +66,13 @@ def assess(state: LimitState, samples: int, seed: int, *, moments: bool = False)
     if moments:
         indices[SECOND_MOMENTS] = second_moments(state)
     return Assessment(state, found, indices)
+
+
+def withheld(status: str) -> Assessment:
+    """Return no index by any method, for a component whose load is not known."""
+    nothing = LimitState({}, lambda _: np.array([math.nan]))
+    indices = dict.fromkeys((FORM, SORM, SAMPLING, SECOND_MOMENTS), Index(status=status))
+    return Assessment(nothing, Search(math.nan), indices)
 
 
 def second_moments(state: LimitState) -> Index:

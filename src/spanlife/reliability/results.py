@@ -13,7 +13,7 @@ from spanlife._version import __version__
 from spanlife.files.atomic import write_text
 from spanlife.files.sections import Section
 from spanlife.files.tables import write_table
-from spanlife.probability.life import reliability_table
+from spanlife.probability.life import Life, reliability_table
 from spanlife.reliability import index
 from spanlife.reliability.history import History
 
@@ -27,7 +27,9 @@ def write_indices(out: Path, histories: Sequence[History], target: float) -> Non
     statuses = [_statuses(history.at(age)) for history in histories for age in history.ages]
     write_table(table.join(pd.DataFrame(statuses)), out / "reliability.csv")
     lives = [history.life(method, target) for history in histories for method in history.methods]
-    write_table(pd.DataFrame(lives), out / "life.csv")
+    write_table(
+        pd.DataFrame(lives, columns=[*Life.__dataclass_fields__, "reason"]), out / "life.csv"
+    )
     rows = [row for history in histories for row in _importance(history)]
     columns = ["component", "age_years", "variable", "importance", "score", "design_value"]
     write_table(pd.DataFrame(rows, columns=columns), out / "importance.csv")

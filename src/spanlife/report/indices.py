@@ -80,7 +80,8 @@ class Results:
             when = f"is already below {target} at {ages[0]:g} years"
         else:
             when = f"falls below {target} at {life_text(first['life_years'], 'reached', ages[-1])}"
-        return f"{name[0].upper()}{name[1:]} governs. It {when}, by {first['method']}.{caveat}"
+        governs = f"{name[0].upper()}{name[1:]} governs{' those with an index' if unknown else ''}"
+        return f"{governs}. It {when}, by {first['method']}.{caveat}"
 
     def overview(self) -> page.Grid:
         """Return each component's first and last index, and its life by each method."""

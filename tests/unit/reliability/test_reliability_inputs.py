@@ -49,10 +49,6 @@ def test_a_bad_portal_is_refused(change, words):
         ("traffic.trains[0].vehicles[0].count=200", "at most 1000 axles"),
         ("traffic.trains[0].vehicles[0].axle_load_kn=14", "axle_load_kn"),
         ("traffic.trains[0].axle_cov=10", "axle_cov"),
-        (
-            "traffic.trains=[{vehicles: [{vehicle: B2}]}, {vehicles: [{vehicle: A}], share: 1e-4}]",
-            r"trains\[1\].*only 1 passages",
-        ),
         ("reference_period_years=0.001", "at least 10"),
         ("load_models=[LM17]", "no vehicle 'LM17'"),
         ("alpha=2", "alpha"),

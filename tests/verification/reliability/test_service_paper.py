@@ -11,12 +11,18 @@ from reliability_studies import service
 from scipy import stats
 
 from spanlife.reliability.index import FORM, SAMPLING, SECOND_MOMENTS, assess
-from spanlife.reliability.service import models
+from spanlife.reliability.service import fits, models
 from spanlife.reliability.service.analysis import dynamic_factors
 from spanlife.reliability.service.extremes import Extremes, fit_gev, fit_tail
 from spanlife.reliability.service.inputs import Scatter
-from spanlife.reliability.service.margin import LiveLoad, limit_state, share_left
-from spanlife.reliability.service.maxima import greatest_effects
+from spanlife.reliability.service.margin import (
+    LiveLoad,
+    limit_state,
+    resistance_moments,
+    share_left,
+)
+from spanlife.reliability.service.maxima import greatest_effects, midspan_moments
+from spanlife.reliability.service.mixture import Mixture
 from spanlife.reliability.service.passages import service_trains, simulated
 from spanlife.traffic.library import load_vehicle
 from spanlife.traffic.statics import simple_span
@@ -127,6 +133,44 @@ def test_for_normal_axles_the_tail_errs_high_and_the_gev_low(seed):
 def test_a_few_heavy_trains_are_not_averaged_away():
     sample = np.concatenate([np.random.default_rng(1).normal(100, 2, 9997), [160, 161, 165]])
     assert fit_tail(sample, 10_000).median(10_000) > 160
+
+
+def test_a_mixtures_maximum_has_the_product_of_its_classes_distributions():
+    classes = {0.9: (1.0, 0.03, 0), 0.09: (1.1, 0.04, -0.1), 0.01: (1.05, 0.025, 0.05)}
+    mixture = Mixture(tuple(Extremes(*own).among(share) for share, own in classes.items()))
+    reduced = np.linspace(-2, 12, 15)
+    loads = mixture.maximum(1e4, reduced)
+    logs = [
+        s * stats.genextreme(-c, at, scale).logcdf(loads) for s, (at, scale, c) in classes.items()
+    ]
+    assert -np.log(-1e4 * sum(logs)) == pytest.approx(reduced, abs=1e-9)
+
+
+def test_the_checks_pass_the_right_family_and_fail_two_classes_as_one():
+    random = np.random.default_rng(1)
+    gumbel = fits.TrainClass("one", 1, np.sort(random.gumbel(100, 5, 2000)))
+    assert fits.checked_gev(gumbel, 1e6).check == fits.PASSED
+    assert fits.checked_tail(gumbel, 1e6).count == 90
+    mixed = np.concatenate([random.gumbel(100, 5, 1960), random.normal(250, 5, 40)])
+    two = fits.TrainClass("two", 1, np.sort(mixed))
+    assert fits.checked_gev(two, 1e6).check == fits.CONTRADICTED
+    assert fits.checked_tail(two, 1e6).count < 40
+    stray = fits.TrainClass("stray", 1, np.append(gumbel.sample, 1000))
+    assert fits.checked_tail(stray, 1e6).check == fits.CONTRADICTED
+
+
+def test_the_moment_at_midspan_as_two_axles_cross():
+    front, moments = midspan_moments(np.array([0.0, 2]), np.array([3.0, 1]), 10)
+    assert list(front) == [0, 2, 5, 7, 10, 12]
+    assert moments == pytest.approx([0, 3, 3 * 2.5 + 1.5, 3 * 1.5 + 2.5, 1, 0])
+
+
+def test_the_resistances_bias_and_scatter_match_monte_carlo():
+    random, size = np.random.default_rng(1), 200_000
+    left = (1 - random.lognormal(math.log(0.06 * 100**0.65), 0.2, size) / 12) ** 2
+    sample = left * np.prod([f.quantile(random.random(size)) for _, f in STUDY.resistance], axis=0)
+    found = resistance_moments(STUDY, SPANS[11], "shear", 120)
+    assert found == pytest.approx((sample.mean(), sample.std()), abs=1e-3)
 
 
 def test_indices_match_plain_monte_carlo_and_the_moment_formula():

@@ -7,11 +7,10 @@ import numpy as np
 
 from spanlife.reliability import index
 from spanlife.reliability.form import search
-from spanlife.reliability.limit_state import LimitState
-from spanlife.reliability.service.extremes import fit_tail
+from spanlife.reliability.service.fits import TrainClass, checked_tail, combined
 from spanlife.reliability.service.inputs import CATEGORIES, Inputs, LineCategories, Span
-from spanlife.reliability.service.margin import LiveLoad, limit_state
-from spanlife.reliability.service.models import EFFECTS, dynamic_factor
+from spanlife.reliability.service.margin import LiveLoad, limit_state, live_load
+from spanlife.reliability.service.models import EFFECTS
 from spanlife.reliability.service.passages import Trains, simulated
 from spanlife.traffic.library import load_vehicle
 from spanlife.traffic.vehicles import couple
@@ -27,8 +26,7 @@ def category_rows(
     loads = {name: _live_loads(study, settings, span, name) for name in CATEGORIES}
     for age in study.ages_years:
         found = {
-            name: [_index(study, limit_state(study, span, live, age)) for live in both]
-            for name, both in loads.items()
+            name: [_index(study, span, live, age) for live in both] for name, both in loads.items()
         }
         # A missing index counts as the lowest, so its category is never said to be carried.
         lowest = {name: int(np.argmin([i.rank for i in both])) for name, both in found.items()}
@@ -73,14 +71,19 @@ def _live_loads(study: Inputs, settings: LineCategories, span: Span, name: str) 
     # One seed for all, so that chance does not reorder the categories.
     group = simulated(train, settings.realisations, settings, (study.seed, 1000))
     passages = study.passages(settings.trains_per_day or study.traffic.trains_per_day)
-    factor = dynamic_factor(study, span, settings.speed_kmh)
+    speed = study.traffic.speed_kmh if settings.speed_kmh is None else settings.speed_kmh
+    samples = np.sort(Trains([group]).effects(span.length_m).T)
+    tails = [combined([checked_tail(TrainClass(name, 1, own), passages)]) for own in samples]
     return [
-        LiveLoad(effect, fit_tail(sample, passages), passages, factor)
-        for effect, sample in zip(EFFECTS, Trains([group]).effects(span.length_m).T, strict=True)
+        live_load(study, span, effect, tail, passages, speed)
+        for effect, tail in zip(EFFECTS, tails, strict=True)
     ]
 
 
-def _index(study: Inputs, state: LimitState) -> index.Index:
+def _index(study: Inputs, span: Span, live: LiveLoad, age_years: float) -> index.Index:
+    if live.status != index.OK:
+        return index.Index(status=live.status)
+    state = limit_state(study, span, live, age_years)
     found = search(state)
     form = index.first_order(found)
     if not study.target_beta <= form.beta < study.target_beta + SAMPLED_WITHIN:

@@ -1,7 +1,7 @@
 """From the maxima of single passages to the maximum of a reference period."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import exprel
@@ -34,6 +34,18 @@ class Extremes:
         """Return the median of the greatest of `passages`."""
         return float(self.maximum(passages, REDUCED.quantile(0.5)))
 
+    def variate(self, load: Array, error: Array | float = 1.0) -> tuple[Array, Array]:
+        """Return one passage's reduced variate at a load, and its slope with the load."""
+        height = ((load - self.anchor) / error + self.anchor - self.location) / self.scale
+        stretch = np.maximum(1 + self.shape * height, 1e-300)
+        variate = np.log(stretch) / self.shape if self.shape else height
+        return variate, np.where(stretch > 1e-300, 1 / (error * self.scale * stretch), 0.0)
+
+    def among(self, share: float) -> "Extremes":
+        """Return this class's part in one passage of a traffic, of which it is `share`."""
+        location = float(self.maximum(share, np.zeros(())))
+        return replace(self, location=location, scale=self.scale * share**self.shape)
+
 
 def fit_gev(sample: Array) -> Extremes | None:
     """Fit all passages by maximum likelihood, or return None if they cannot be fitted."""
@@ -52,14 +64,18 @@ def fit_gev(sample: Array) -> Extremes | None:
     return Extremes(float(mean + deviation * location), float(deviation * scale), float(-shape))
 
 
-def fit_tail(sample: Array, passages: float) -> Extremes:
-    """Fit an exponential tail to the heaviest 2 sqrt(n) passages, or more for a short period.
+def tail_count(size: int, passages: float) -> int:
+    """Return how many of `size` passages make its tail: 2 sqrt(n), or more for a short period."""
+    return min(math.ceil(max(2 * math.sqrt(size), 5 * size / passages)), size // 2)
 
-    A GEV fit to normal axle loads has an upper bound that the loads do not have, and one to mixed
-    traffic follows its light trains. This tail is unbounded and sees only the heavy trains.
+
+def fit_tail(sample: Array, passages: float, count: int | None = None) -> Extremes:
+    """Fit an exponential tail to the heaviest `count` passages of one class of train.
+
+    A GEV fit to normal axle loads has an upper bound that the loads do not have. This has none.
     """
     size = len(sample)
-    count = min(math.ceil(max(2 * math.sqrt(size), 5 * size / passages)), size // 2)
+    count = count or tail_count(size, passages)
     ordered = np.sort(sample)
     threshold, excesses = float(ordered[-count - 1]), ordered[-count:] - ordered[-count - 1]
     # A few trains far above the rest hardly move the mean excess, so the tail is also made to

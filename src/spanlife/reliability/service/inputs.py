@@ -61,7 +61,9 @@ class Span(Section):
     length_m: Annotated[Number, Field(ge=1, le=150)]
     """Distance between the bearings, which is also the determinant length."""
     frequency_hz: Annotated[Number, Field(ge=0.3, le=200)] | None = None
-    """The first bending frequency. By default, the middle of EN 1991-2's band."""
+    """The first bending frequency. By default, the worse end of EN 1991-2's band."""
+    dynamic_factor: Annotated[Number, Field(ge=1, le=10)] | None = None
+    """The factor on the service trains from a dynamic analysis or a test, in place of 1 + phi."""
     dead_load_kn_per_m: Annotated[Quantity, between(0, 2000)]
     """All permanent load."""
     moment_resistance_knm: Annotated[Positive, Field(le=2e6)] | None = None
@@ -130,7 +132,7 @@ class Traffic(Section):
     weigh_in_motion: UserFile | None = None
     """A table of static axle loads: `train`, `load_kn`, and `position_m` or `spacing_m`."""
     extremes: Literal["tail", "gev"] = "tail"
-    """Extrapolate an exponential fit to the heaviest passages, or a GEV fit to all of them."""
+    """Extrapolate an exponential fit to the heaviest of each class, or a GEV fit to all of it."""
     model_factor: Factor = Lognormal(mean=1.0, cov=0.10)
     """A factor on the dynamic load effect, for the error of the analysis."""
 
@@ -194,7 +196,7 @@ class Inputs(Section):
     seed: Seed = 1
     """One seed gives one result."""
     realisations: Passages = 10_000
-    """Passages simulated on each span. A weigh-in-motion table is used whole."""
+    """Passages simulated of each train on each span. A table of weighed trains is used whole."""
     importance_samples: Samples = 10_000
     """The size of the importance sample for each index."""
     ages_years: Ages = (0.0,)

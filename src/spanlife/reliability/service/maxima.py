@@ -70,3 +70,11 @@ def _shear(weights: Array, moments: Array, positions: Array, span: float) -> Arr
         total = weights[past] - weights[first]
         reactions.append(total - abs(moments[past] - moments[first] - total * at) / span)
     return np.asarray(np.maximum(*reactions).max(axis=0))
+
+
+def midspan_moments(positions: Array, loads: Array, span: float) -> tuple[Array, Array]:
+    """Return where the first axle is, and the moment at midspan, at each kink of one passage."""
+    behind = positions - positions[0]
+    front = np.unique(behind[:, None] + [0, span / 2, span])
+    from_midspan = abs(front[:, None] - behind - span / 2)
+    return front, np.maximum(span / 2 - from_midspan, 0) / 2 @ loads

@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from spanlife.reliability.service.inputs import HSLM_A, Inputs, Span
 from spanlife.traffic import dynamics
+from spanlife.traffic.dynamics import Track
 from spanlife.traffic.library import load_vehicle
 from spanlife.traffic.statics import simple_span
 from spanlife.traffic.vehicles import Vehicle
@@ -15,6 +18,9 @@ KN = 1e3
 KMH = 1 / 3.6
 WITH_ALPHA = ("LM71", "SW/0")
 WITH_PHI = (*WITH_ALPHA, "SW/2")
+RESONANCE_ABOVE_KMH = 200
+RESONANCE_BELOW_M = 40
+ROUNDED = 0.99  # A frequency this near the band is taken to be its end, rounded.
 
 
 @dataclass(frozen=True)
@@ -26,15 +32,53 @@ class ModelEffects:
     dynamic_factor: float
 
 
-def frequency(span: Span) -> float:
-    """Return the span's first frequency, or the middle of the band where it has none."""
-    return span.frequency_hz or sum(dynamics.frequency_band(span.length_m)) / 2
+def frequency(
+    span: Span, speed_kmh: float = RESONANCE_ABOVE_KMH, track: Track = "standard"
+) -> float:
+    """Return the span's first frequency, or else the end of the band with the greater 1 + phi.
+
+    A soft span responds more to the moving load, and a stiff one to the track's irregularities.
+    """
+    return span.frequency_hz or max(
+        dynamics.frequency_band(span.length_m),
+        key=lambda end: dynamics.real_train_factor(speed_kmh * KMH, span.length_m, end, track),
+    )
+
+
+def code_factor(span: Span, speed_kmh: float, track: Track) -> float:
+    """Return EN 1991-2's 1 + phi for real trains."""
+    own = frequency(span, speed_kmh, track)
+    return dynamics.real_train_factor(speed_kmh * KMH, span.length_m, own, track)
 
 
 def dynamic_factor(study: Inputs, span: Span, speed_kmh: float | None = None) -> float:
-    """Return 1 + phi for real trains, by default at the line speed."""
-    speed = (study.traffic.speed_kmh if speed_kmh is None else speed_kmh) * KMH
-    return dynamics.real_train_factor(speed, span.length_m, frequency(span), study.traffic.track)
+    """Return the factor on the service trains, or 1 + phi for other trains at their own speed."""
+    if speed_kmh is None:
+        return span.dynamic_factor or dynamic_factor(study, span, study.traffic.speed_kmh)
+    return code_factor(span, speed_kmh, study.traffic.track)
+
+
+def may_resonate(span: Span, speed_kmh: float) -> bool:
+    """Return whether a speed is past the range of 1 + phi. A soft span reaches it sooner."""
+    lowest = dynamics.frequency_band(span.length_m)[0]
+    softness = max(ROUNDED * lowest / (span.frequency_hz or lowest), 1)
+    exempt = span.length_m >= RESONANCE_BELOW_M and softness == 1
+    return speed_kmh * softness > RESONANCE_ABOVE_KMH and not exempt
+
+
+def rival_spans(study: Inputs, span: Span) -> list[Span]:
+    """Return the span at each frequency that may be its worst, where Rn follows the frequency.
+
+    A span that is sized for a train gains resistance with 1 + phi, so the least factor can govern.
+    """
+    design = span.sized_for
+    if span.frequency_hz or not design or model_vehicles(design.vehicle)[0].name in WITH_PHI:
+        return []
+    band = np.linspace(*dynamics.frequency_band(span.length_m), 101).tolist()
+    speed, track = study.traffic.speed_kmh * KMH, study.traffic.track
+    least = min(band, key=lambda own: dynamics.real_train_factor(speed, span.length_m, own, track))
+    frequencies = dict.fromkeys((band[0], least, band[-1]))
+    return [span.model_copy(update={"frequency_hz": own}) for own in frequencies]
 
 
 def model_vehicles(name: str) -> list[Vehicle]:
@@ -50,13 +94,14 @@ def model_effects(study: Inputs, span: Span, name: str) -> ModelEffects:
     alpha = study.alpha if title in WITH_ALPHA else 1.0
     each = [simple_span(vehicle, span.length_m) for vehicle in vehicles]
     phi = dynamics.phi2 if study.traffic.track == "careful" else dynamics.phi3
+    real = dynamic_factor(study, span, study.traffic.speed_kmh)
     return ModelEffects(
         name=title,
         static={
             "bending": alpha * max(effects.max_moment for effects in each),
             "shear": alpha * max(effects.end_shear for effects in each),
         },
-        dynamic_factor=phi(span.length_m) if title in WITH_PHI else dynamic_factor(study, span),
+        dynamic_factor=phi(span.length_m) if title in WITH_PHI else real,
     )
 
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from spanlife.errors import InputError
 from spanlife.probability.distributions import Array
-from spanlife.reliability.service.inputs import LEAST_PASSAGES, Cars, Inputs, Scatter, Train
+from spanlife.reliability.service.inputs import Cars, Inputs, Scatter, Train
 from spanlife.reliability.service.maxima import greatest_effects
 from spanlife.reliability.service.models import KN
 from spanlife.reliability.service.weighed import read_passages
@@ -58,6 +59,22 @@ class Trains:
             ]
         )
 
+    def passage(self, place: int) -> tuple[Array, Array]:
+        """Return the axles' positions and loads in one row of `effects`."""
+        for group in self.groups:
+            for loads in group.axle_loads():
+                if place < len(loads):
+                    return group.positions, loads[place]
+                place -= len(loads)
+        raise IndexError("there is no such passage")
+
+    @cached_property
+    def rounding(self) -> float:
+        """The least step between two axle loads, as a share of a heavy axle."""
+        loads = np.concatenate([group.loads for group in self.groups])
+        steps = np.diff(np.unique(loads.round()))
+        return float(steps.min() / np.quantile(loads, 0.99)) if steps.size else 1.0
+
 
 def simulated(vehicle: Vehicle, count: int, scatter: Scatter, seed: tuple[int, ...]) -> Group:
     """Return `count` passages of a vehicle."""
@@ -74,12 +91,6 @@ def service_trains(study: Inputs) -> Trains:
     shares = np.array([train.share for train in traffic.trains])
     shares = shares / shares.sum()
     counts = np.diff(np.round(study.realisations * shares.cumsum()), prepend=0).astype(int)
-    if counts.min() < LEAST_PASSAGES:
-        raise InputError(
-            f"traffic.trains[{counts.argmin()}]: its share gives it only {counts.min()} passages, "
-            f"too few to find its extremes. Raise its share, or realisations to "
-            f"{math.ceil((LEAST_PASSAGES + 1) / shares.min())}."
-        )
     vehicles = [_coupled(train, f"traffic.trains[{k}]") for k, train in enumerate(traffic.trains)]
     groups = [
         simulated(vehicles[k], int(counts[k]), train, (study.seed, k))

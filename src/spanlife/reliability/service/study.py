@@ -1,5 +1,6 @@
 """The study file of the `service-load` kind."""
 
+from spanlife.reliability.service.cautions import resonance
 from spanlife.reliability.service.inputs import Inputs
 from spanlife.reliability.service.models import dynamic_factor
 from spanlife.reliability.service.passages import service_trains
@@ -19,4 +20,5 @@ class Study(Inputs):
             *(f"{s.label}: 1 + phi = {dynamic_factor(self, s):.3f}." for s in self.spans),
             f"Bending and shear at {len(self.ages_years)} ages, "
             f"against a target index of {self.target_beta:g}.",
+            *resonance(self),
         ]

@@ -49,12 +49,17 @@ def _fits(upper: Axes, lower: Axes, sample: "pd.Series[float]", fit: "pd.Series[
     values, p = _ranked(sample)
     lower.plot(values, -np.log(-np.log(p)), ".", ms=3, label="passages")
     lower.set_xlabel("Moment, kNm")
-    reduced = np.linspace(-2.2, math.log(len(sample)) + 3, 200)
+    # A class is drawn only as far down as its own share of the passages.
+    rarity = -math.log(fit.get("governing_share", 1.0))
+    alone = rarity < 1e-9
+    reduced = np.linspace(-2.2 if alone else rarity, math.log(len(sample)) + 3 + rarity, 200)
     if not math.isnan(fit["gev_shape"]):
         gev = Extremes(fit["gev_location"], fit["gev_scale"], fit["gev_shape"])
         curve = gev.maximum(1, reduced)
         lower.plot(curve, reduced, c=page.COLOURS[1], lw=1, label="GEV")
-        upper.plot(curve, np.gradient(np.exp(-np.exp(-reduced)), curve), c=page.COLOURS[1], lw=1)
+        if alone:
+            density = np.gradient(np.exp(-np.exp(-reduced)), curve)
+            upper.plot(curve, density, c=page.COLOURS[1], lw=1)
     tail = Extremes(fit["tail_location"], fit["tail_scale"]).maximum(1, reduced)
     used = tail >= fit["tail_threshold"]
     lower.plot(tail[used], reduced[used], c=page.COLOURS[2], lw=1, label="tail")
@@ -78,4 +83,31 @@ def ratio_figure(passages: pd.DataFrame, models: pd.DataFrame) -> Figure:
     spans = [span[:30] for span in models["span"].unique()]
     lines = figure.axes[0].lines[: len(spans)]
     figure.legend(lines, spans, loc="outside lower center", ncols=5, markerscale=4)
+    return figure
+
+
+@page.style()
+def crossing_figure(crossing: pd.DataFrame) -> Figure:
+    """Draw the moment at midspan against the train's advance, for each span."""
+    figure = Figure(figsize=(7.5, 3))
+    axes = figure.subplots()
+    names = []
+    for span, rows in crossing.groupby("span", sort=False):
+        axes.plot(rows["front_m"], rows["midspan_moment_knm"], lw=1)
+        names.append(str(span)[:30])
+    axes.set(xlabel="First axle past the first bearing, m", ylabel="Moment, kNm")
+    figure.legend(axes.lines, names, loc="outside lower center", ncols=5)
+    return figure
+
+
+@page.style()
+def margin_figure(margins: pd.DataFrame, beta: float) -> Figure:
+    """Draw a sample of the margin on normal probability paper, with FORM's index."""
+    figure = Figure(figsize=(7.5, 3))
+    axes = figure.subplots()
+    axes.axvline(0, color="#66727d", lw=0.8, ls="--")
+    axes.plot(margins["margin"], margins["score"], ".", ms=4, label="sample")
+    axes.plot([0], [-beta], "o", label="FORM")
+    axes.set(xlabel="Resistance less load, as a share of Rn", ylabel="Standard normal variable")
+    axes.legend(loc="lower right")
     return figure

@@ -7,10 +7,12 @@ import pandas as pd
 from spanlife.files.tables import read_result
 from spanlife.report import page
 from spanlife.report.indices import Results
-from spanlife.report.service.figures import fit_figure, ratio_figure
+from spanlife.report.service.figures import crossing_figure, fit_figure, margin_figure, ratio_figure
 
-TEXT = ("span", "effect", "unit", "model", "category", "status")
-UNKNOWN = ("not converged", "sample too small")
+TEXT = ("span", "effect", "unit", "model", "category", "status", "component", "class", "check")
+UNKNOWN = ("not converged", "sample too small", "fit failed", "out of range")
+LATER_TABLES = ("classes", "crossing", "resistance", "margins")
+"""Results that were stored without these still open."""
 
 
 def write(out: Path) -> None:
@@ -20,6 +22,10 @@ def write(out: Path) -> None:
     passages, extremes, models, dynamics, categories = (
         read_result(out / f"{name}.csv", TEXT)
         for name in ("passages", "extremes", "load_models", "dynamic_factors", "categories")
+    )
+    classes, crossing, resistance, margins = (
+        read_result(path, TEXT) if (path := out / f"{name}.csv").exists() else pd.DataFrame()
+        for name in LATER_TABLES
     )
     source = "weighed" if traffic["weigh_in_motion"] else "simulated"
     count = f"{extremes['passages'].iloc[0]:,} {source} passages"
@@ -43,9 +49,19 @@ def write(out: Path) -> None:
         indices=results.index_picture(),
         importance=results.importance_picture(results.governing()),
         every_index=results.every_index(),
+        margin=_margin(results, margins),
+        resistance=None if resistance.empty else _resistance(resistance),
+        crossing=None
+        if crossing.empty
+        else page.picture(
+            crossing_figure(crossing),
+            "The static moment at midspan as the heaviest passage crosses each span.",
+        ),
+        classes=None if classes.empty else _classes(classes),
         fits=page.picture(
             fit_figure(passages, extremes),
-            "The greatest static moment of each passage, and its upper tail on Gumbel paper.",
+            "The greatest static moment of each passage, and its upper tail on Gumbel paper. "
+            "The fits are those of the class of train that governs.",
         ),
         extremes=_extremes(extremes),
         paper=page.picture(
@@ -58,8 +74,22 @@ def write(out: Path) -> None:
     )
 
 
+def _margin(results: Results, margins: pd.DataFrame) -> page.Picture | None:
+    name, indices = results.governing(), results.reliability
+    if margins.empty or (rows := margins[margins["component"] == name]).empty:
+        return None
+    last = indices[indices["component"] == name].iloc[-1]
+    caption = (
+        f"The margin of {name} at {last['age_years']:g} years by plain Monte Carlo, on normal "
+        "probability paper. The points head for a margin of 0 at minus the index."
+    )
+    return page.picture(margin_figure(rows, last["beta"]), caption)
+
+
 def _highest(categories: pd.DataFrame) -> page.Grid:
     def name(rows: pd.DataFrame) -> str:
+        if rows["status"].isin(UNKNOWN).all():
+            return "unknown"
         best = rows.loc[rows["highest"], "category"]
         word = "none" if best.empty else best.iloc[0]
         return f"{word} (some unknown)" if rows["status"].isin(UNKNOWN).any() else str(word)
@@ -100,8 +130,39 @@ def _extremes(extremes: pd.DataFrame) -> page.Grid:
         "dead": ("Dead load", ".0f"),
         "nominal_resistance": ("Rn", ".0f"),
     }
+    if "gev_check" in extremes:
+        columns["gev_check"] = ("GEV's check", "")
     caption = "Static effects in kNm and kN. 'Period' is the median of the period's maximum."
     return _shown(extremes, caption, columns)
+
+
+def _classes(classes: pd.DataFrame) -> page.Grid:
+    columns = {
+        "span": ("Span", ""),
+        "effect": ("Effect", ""),
+        "class": ("Class", ""),
+        "share": ("Share", ".2%"),
+        "passages": ("Passages", ".0f"),
+        "largest": ("Largest", ".0f"),
+        "tail_passages": ("In the tail", ".0f"),
+        "period_median": ("Period", ".0f"),
+        "check": ("Check", ""),
+    }
+    caption = "Each class of train is fitted on its own, and checked against its heaviest passages."
+    return _shown(classes, caption, columns)
+
+
+def _resistance(resistance: pd.DataFrame) -> page.Grid:
+    columns = {
+        "span": ("Span", ""),
+        "effect": ("Effect", ""),
+        "age_years": ("Age, years", "g"),
+        "mean": ("Mean", ".0f"),
+        "sd": ("Deviation", ".0f"),
+        "bias": ("Mean over Rn", ".3f"),
+        "cov": ("CoV", ".3f"),
+    }
+    return _shown(resistance, "The resistance in kNm and kN.", columns)
 
 
 def _ratios(models: pd.DataFrame) -> page.Grid:
