@@ -101,7 +101,7 @@ NAMES = {
     "rating.damage.LEAST_SWAY_PER_SPAN": "rating.capacity.measures.flange.LEAST_SWAY_PER_SPAN",
     "rating.damage.LOCAL": "rating.capacity.measures.flange.LOCAL",
     "rating.damage.PANEL": "rating.capacity.measures.panel.PANEL",
-    "rating.damage.POST_BUCKLING": "rating.capacity.measures.panel.POST_BUCKLING",
+    "rating.damage.POST_BUCKLING": "rating.capacity.estimate.POST_BUCKLING",
     "rating.damage.Reading": "rating.capacity.measures.base.Reading",
     "rating.damage.SLOPE_BASE": "rating.capacity.measures.flange.SLOPE_BASE",
     "rating.damage.TRANSVERSE": "rating.capacity.measures.panel.TRANSVERSE",

@@ -55,7 +55,10 @@ def material_cards(name: str, metal: Metal, relief: float, *, plastic: bool) -> 
 
 
 def plastic_prefix() -> str:
-    """Return what the installed solver puts before the name of an orthotropic plastic material."""
+    """Return what the solver puts before the name of an orthotropic plastic material.
+
+    No model here uses such a material, which CalculiX 2.23 gets wrong in shells.
+    """
     return _probe(find_solver())
 
 
@@ -78,5 +81,5 @@ def _probe(solver: Solver) -> str:
                     return prefix
     raise InputError(
         f"{solver.path} (version {solver.version}) cannot combine orthotropic elasticity with "
-        f"plasticity. Use CalculiX 2.20, or set mesh.shear_relief to 0. {HOW_TO_INSTALL}"
+        f"plasticity. Use CalculiX 2.20. {HOW_TO_INSTALL}"
     )

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spanlife.calculix.cards import id_set, number, point_loads
-from spanlife.calculix.materials import Metal, material_cards, plastic_prefix
+from spanlife.calculix.materials import Metal, material_cards
 from spanlife.calculix.output import Array, Output
 
 GRAVITY = 9.81
@@ -88,7 +88,10 @@ class ShellModel:
         return np.bincount(self.elements.ravel(), shares, len(self.nodes)).astype(float)
 
     def cards(self, *, plastic: bool = False) -> str:
-        """Return the model's cards."""
+        """Return the model's cards. `plastic` steel has no shear relief, so it needs a fine mesh.
+
+        CalculiX 2.23 turns an orthotropic plastic material twice, and softens a web in its plane.
+        """
         lines = ["*NODE,NSET=SHELLNODES"]
         lines += [
             f"{n},{x:.9f},{y:.9f},{z:.9f}" for n, (x, y, z) in enumerate(self.nodes.tolist(), 1)
@@ -121,13 +124,13 @@ class ShellModel:
         for i, step in enumerate(self._relief_steps()):
             yields = plastic and not (self.elastic is not None and self.elastic[i])
             tapered = self.tapered is not None and self.tapered[i]
-            groups[step, yields, None if tapered else round(self.thickness[i], 6)].append(i + 1)
+            thickness = None if tapered else round(self.thickness[i], 6)
+            groups[0 if yields else step, yields, thickness].append(i + 1)
         for step, yields in sorted({key[:2] for key in groups}):
             relief = float(np.exp(-step * _RELIEF_STEP))
             yield material_cards(f"{'EP'[yields]}{step}", self.metal, relief, plastic=yields)
         for n, ((step, yields, thickness), members) in enumerate(groups.items()):
-            prefix = plastic_prefix() if yields and step else ""
-            section = f"*SHELL SECTION,ELSET=S{n},MATERIAL={prefix}{'EP'[yields]}{step}"
+            section = f"*SHELL SECTION,ELSET=S{n},MATERIAL={'EP'[yields]}{step}"
             yield id_set("ELSET", f"S{n}", members).rstrip()
             yield f"{section}\n{thickness:.6f}" if thickness else f"{section},NODAL THICKNESS\n0.01"
 

@@ -74,6 +74,19 @@ def equivalent_strain(readings: Array) -> Array:
     return np.asarray(2 / 3 * np.sqrt(squared.max(axis=-1)))
 
 
+def elastic_allowance(readings: Array, plastic: float) -> Array:
+    """Return how far past yield an elastic face must read for a real one to flow by `plastic`.
+
+    Both are shares of the yield strain. A thin skin that yields in bending is held by the rest
+    of the plate, and earns it all. A plate that yields right through earns none.
+    """
+    faces = equivalent_strain(readings)
+    middle = equivalent_strain(readings.mean(axis=-2, keepdims=True))
+    bending = 1 - middle / np.maximum(faces, 1e-30)
+    yielded_depth = np.minimum(plastic / np.maximum(2 * bending, 1e-30), 1)
+    return np.asarray(plastic * (1 - yielded_depth) ** 2)
+
+
 def is_mostly_shear(readings: Array) -> Array:
     """Return 1 where membrane shear makes up most of the von Mises strain, and otherwise 0."""
     shear = 2 / _ROOT3 * np.abs(readings[..., 3].mean(axis=-1))

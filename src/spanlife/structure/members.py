@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spanlife.structure.drawing import SHORTEST_PANEL_M, Bridge
-from spanlife.structure.mesh import Array, MeshBuilder, Part, Place, Plate
+from spanlife.structure.mesh import Array, MeshBuilder, Part, Place, Plate, divide
 
 JOINT_GAP_M = 0.001
 """Members that stop at a pier stop this short of it, and so share no nodes."""
@@ -39,13 +39,19 @@ class Member:
         width: float,
         thickness: ArrayLike,
         joints: ArrayLike = True,
+        toes: Array | None = None,
     ) -> Plate:
-        """Add the top or bottom flange. `joints` marks the points of its centre line to share."""
-        offsets = np.linspace(-width / 2, width / 2, 2 * self.splits + 1)
-        corners = np.empty((len(plan), len(offsets), 3))
-        corners[..., :2] = plan[:, None] + np.outer(offsets, self.sideways)
+        """Add the top or bottom flange. `joints` marks the points of its centre line to share.
+
+        `toes` gives a further line of nodes each side, by its offset at each point of `plan`.
+        """
+        lines = [[] for _ in plan] if toes is None else toes[:, None].tolist()
+        half = np.array([divide([0.0, *toe, width / 2], self.splits) for toe in lines])
+        offsets = np.hstack([-half[:, :0:-1], half])
+        corners = np.empty((*offsets.shape, 3))
+        corners[..., :2] = plan[:, None] + offsets[..., None] * np.array(self.sideways)
         corners[..., 2] = self.levels[0 if part == "bottom flange" else -1]
-        on_web = np.arange(4 * self.splits + 1) == 2 * self.splits
+        on_web = np.arange(2 * offsets.shape[1] - 1) == offsets.shape[1] - 1
         shared = np.reshape(joints, (-1, 1)) & on_web
         return self.builder.add(place, part, corners, thickness, self.name, shared)
 

@@ -116,6 +116,15 @@ class Mesh:
         return tuple(plate for plate in self.plates if plate.is_panel)
 
     @cached_property
+    def flanges(self) -> tuple[tuple[Plate, Plate], ...]:
+        """Each panel's bottom and top flange."""
+        found = {(plate.place, plate.part): plate for plate in self.plates}
+        return tuple(
+            (found[web.place, "bottom flange"], found[web.place, "top flange"])
+            for web in self.panels
+        )
+
+    @cached_property
     def areas(self) -> Array:
         """Each element's area."""
         a, b, c, d = np.moveaxis(self.nodes[self.elements[:, :4]], 1, 0)

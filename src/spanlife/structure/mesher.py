@@ -1,5 +1,7 @@
 """From a bridge's drawings to its mesh."""
 
+from collections.abc import Mapping
+
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.forms import form_of
 from spanlife.structure.mesh import Mesh, MeshBuilder, Place
@@ -13,11 +15,13 @@ def mesh_bridge(
     fine: frozenset[Place] = frozenset(),
     *,
     rough: bool = False,
+    closer: Mapping[Place, tuple[float, float]] | None = None,
 ) -> Mesh:
     """Mesh a bridge, with near-square elements in the `fine` panels.
 
-    A `rough` mesh is good for the forces in each plate, and for nothing else.
+    A `rough` mesh is good for the forces in each plate, and for nothing else. `closer`
+    multiplies the columns and rows at some places.
     """
-    builder, sizing = MeshBuilder(), Sizing(bridge, settings, fine, rough)
+    builder, sizing = MeshBuilder(), Sizing(bridge, settings, fine, rough, closer or {})
     form_of(bridge).lay_plates(builder, sizing)
     return builder.mesh()

@@ -21,4 +21,4 @@ class MeshSettings(Section):
     bow_per_depth: Annotated[Number, Field(ge=1e-5, le=0.02)] = 0.00025
     """The initial bow of a web panel, as a share of its depth."""
     flange_bow_per_bay: Annotated[Number, Field(ge=1e-5, le=0.02)] = 0.001
-    """The initial sway of a top flange that may buckle, as a share of the longest bay."""
+    """The initial sway of a top flange, as a share of the longest bay."""

@@ -1,8 +1,8 @@
 """How many elements each web gets. Flanges and stiffeners follow their webs."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from spanlife.structure.drawing import Bridge
@@ -25,6 +25,8 @@ class Sizing:
     """Panels that get near-square elements. With `uniform` grading, all main panels do."""
     rough: bool = False
     """The fewest elements that still carry the right forces through each plate."""
+    closer: Mapping[Place, tuple[float, float]] = field(default_factory=dict)
+    """Factors on the columns and rows of places that buckle in short waves. Rows are shared."""
 
     def levels(self) -> Array:
         """Return the heights of the rows' edges, which all webs share."""
@@ -41,13 +43,21 @@ class Sizing:
                 sizes.append(self._fine_deck_size(deck))
             if high == deck and "rail bearer" in members:
                 sizes.append(self._fine_deck_size(high - low))
-            counts.append(self._count(high - low, min(sizes)))
+            closer = [
+                rows
+                for place, (_, rows) in self.closer.items()
+                if place.member == "main girder" or high <= deck
+            ]
+            counts.append(self._count(high - low, min(sizes) / max(closer, default=1)))
         return divide(breaks, counts)
 
     def columns(self, place: Place, breaks: Sequence[float], depth: float) -> list[int]:
         """Return the number of columns between each pair of breaks in a web."""
         lengths = [b - a for a, b in pairwise(breaks)]
-        size = self._column_size(place, depth, sum(lengths))
+        closer = [
+            columns for other, (columns, _) in self.closer.items() if self._shares(place, other)
+        ]
+        size = self._column_size(place, depth, sum(lengths)) / max(closer, default=1)
         return [self._count(length, size) for length in lengths]
 
     def _column_size(self, place: Place, depth: float, length: float) -> float:
@@ -58,11 +68,14 @@ class Sizing:
                 # A panel shorter than its depth buckles in shorter waves.
                 return max(min(depth, length), depth / 2) / self.settings.panel_divisions
             return LONG_COLUMN_PER_DEPTH * depth
-        # A deck plate shares its columns with every deck member, so all are fine or none is.
-        together = self.bridge.deck.stiffens and any(p.member == place.member for p in self.fine)
-        if place in self.fine or together:
+        if any(self._shares(place, other) for other in self.fine):
             return self._fine_deck_size(depth) * 1.25
         return LONG_DECK_COLUMN_PER_DEPTH * depth * (1.5 if self.rough else 1)
+
+    def _shares(self, place: Place, other: Place) -> bool:
+        """A deck plate shares its columns with every deck member, so all are fine or none is."""
+        joined = self.bridge.deck.stiffens and place.member != "main girder"
+        return place == other or (joined and place.member == other.member)
 
     def _fine_deck_size(self, depth: float) -> float:
         return depth / (FINE_DECK_SHARE * self.settings.panel_divisions)

@@ -1,8 +1,11 @@
 """Maps the steel lost in each zone to the thickness of each shell."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spanlife.calculix.shells import NODE_SHARES
 from spanlife.structure.drawing import Bridge
@@ -24,11 +27,18 @@ class Thickness:
     """NaN away from the main webs."""
     of_ties: Array
     perforated: bool
+    hidden: Mapping[Plate, float] = field(default_factory=dict)
+    """The largest share by which a plate is thinner within a column than that column's mean."""
 
     def mean(self, mesh: Mesh, plate: Plate) -> float:
         """Return a plate's mean thickness."""
         areas = mesh.areas[plate.elements]
         return float(np.average(self.of_elements[plate.elements], weights=areas))
+
+    def for_buckling(self, mesh: Mesh, plate: Plate) -> float:
+        """Return the thickness of a plate's mean flexibility, in which a thin patch weighs most."""
+        areas = mesh.areas[plate.elements]
+        return float(np.average(self.of_elements[plate.elements] ** -3, weights=areas) ** (-1 / 3))
 
 
 def is_main_web(plate: Plate) -> bool:
@@ -39,7 +49,7 @@ def is_main_web(plate: Plate) -> bool:
 def corroded_thickness(bridge: Bridge, mesh: Mesh, loss: Loss) -> Thickness:
     """Return what is left of each plate. A node or element takes the mean loss around it."""
     elements, nodes = np.zeros(len(mesh.elements)), np.full(len(mesh.nodes), np.nan)
-    perforated = False
+    perforated, hidden = False, {}
     for plate in mesh.plates:
         if plate.place.member == "deck plate":
             elements[plate.elements] = plate.drawn[:, None]
@@ -48,18 +58,35 @@ def corroded_thickness(bridge: Bridge, mesh: Mesh, loss: Loss) -> Thickness:
         points, drawn = sample(plate)
         left = drawn - form_of(bridge).loss_at(bridge, plate, loss, points)
         perforated |= bool(left.min() <= FLOOR_M)
-        left = np.maximum(left, FLOOR_M).mean(axis=-1)
+        along = np.maximum(left, FLOOR_M).reshape(*left.shape[:2], 4, 4).mean(axis=2)
+        left = along.mean(axis=-1)
+        hidden[plate] = float((1 - along.min(axis=-1) / left).max())
         if is_main_web(plate):
             real = plate.nodes >= 0
             nodes[plate.nodes[real]] = np.fmin(nodes[plate.nodes[real]], left[real])
-        elif plate.part in ("top flange", "bottom flange"):
-            elements[plate.elements] = left
+        elif plate.part == "web":
+            # Steps between elements would stiffen it against buckling, so it is all its thinnest.
+            elements[plate.elements] = _thinnest_section(bridge, plate, loss)
         else:
-            # Steps between elements would stiffen a web against buckling.
-            elements[plate.elements] = np.average(left, weights=mesh.areas[plate.elements])
+            elements[plate.elements] = left
     for plate in filter(is_main_web, mesh.plates):
         elements[plate.elements] = nodes[mesh.elements[plate.elements]] @ NODE_SHARES
-    return Thickness(elements, nodes, _ties(bridge, mesh, loss), perforated)
+    return Thickness(elements, nodes, _ties(bridge, mesh, loss), perforated, hidden)
+
+
+def left_at(bridge: Bridge, plate: Plate, loss: Loss, points: Array, drawn: ArrayLike) -> Array:
+    """Return what is left of a drawn thickness at points of a plate, whatever the mesh."""
+    lost = form_of(bridge).loss_at(bridge, plate, loss, points)
+    return np.asarray(np.maximum(np.asarray(drawn) - lost, FLOOR_M))
+
+
+def _thinnest_section(bridge: Bridge, plate: Plate, loss: Loss) -> float:
+    """Return a deck web's least mean thickness over a length equal to its depth."""
+    length = plate.along[-1]
+    count = 8 * math.ceil(length / plate.across[-1])
+    points = plate.points[0, 0] + np.outer((np.arange(count) + 0.5) * length / count, plate.axes[0])
+    left = left_at(bridge, plate, loss, points, plate.drawn.min())
+    return float(np.convolve(left, np.ones(8) / 8, "valid").min())
 
 
 def _ties(bridge: Bridge, mesh: Mesh, loss: Loss) -> Array:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from spanlife.rating.capacity.model import mesh_settings
 from spanlife.rating.study import RatingStudy
 from spanlife.structure.mesher import mesh_bridge
 from spanlife.structure.settings import MeshSettings
@@ -33,10 +34,11 @@ class Budget:
 
 def budget(study: RatingStudy) -> Budget:
     """Return the budget, without running the solver."""
-    coarse = mesh_bridge(study.bridge, study.mesh)
+    settings = mesh_settings(study)
+    coarse = mesh_bridge(study.bridge, settings)
     panels = [panel.place for panel in coarse.panels if panel.place.member == "main girder"]
-    mesh = mesh_bridge(study.bridge, study.mesh, frozenset(panels[:FINE_PANELS]))
-    most = len(mesh_bridge(study.bridge, study.mesh, frozenset(panels)).elements)
+    mesh = mesh_bridge(study.bridge, settings, frozenset(panels[:FINE_PANELS]))
+    most = len(mesh_bridge(study.bridge, settings, frozenset(panels)).elements)
     reference = REFERENCE_PASSES_PER_STEP * study.solve.reference_steps
     passes = ADAPTIVE_PASSES if study.solve.protocol == "adaptive" else reference
     aspects = [p.along[-1] / p.across[-1] for p in coarse.panels if p.place.member == "main girder"]
@@ -50,7 +52,7 @@ def budget(study: RatingStudy) -> Budget:
 
 
 def _warnings(study: RatingStudy, shortest: float, longest: float) -> list[str]:
-    mesh, default, found = study.mesh, MeshSettings(), []
+    mesh, default, found = mesh_settings(study), MeshSettings(), []
     divisions = mesh.panel_divisions * mesh.refinement
     if divisions < default.panel_divisions:
         found.append(

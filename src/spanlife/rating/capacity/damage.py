@@ -10,8 +10,7 @@ from spanlife.calculix.shells import State
 from spanlife.rating.capacity.estimate import NEVER
 from spanlife.rating.capacity.linearised import Linearised
 from spanlife.rating.capacity.measures import ONSET, LimitState
-from spanlife.rating.capacity.measures.base import Measure, Reading
-from spanlife.rating.capacity.measures.buckling_load import BucklingLoad
+from spanlife.rating.capacity.measures.base import LoadLimit, Measure, Reading
 from spanlife.structure.mesh import Array
 
 
@@ -64,4 +63,4 @@ class Measures:
 
     @cached_property
     def _caps(self) -> dict[int, float]:
-        return {i: c.limit for i, c in enumerate(self.checks) if isinstance(c, BucklingLoad)}
+        return {i: c.limit for i, c in enumerate(self.checks) if isinstance(c, LoadLimit)}

@@ -1,20 +1,27 @@
 """What a load asks of each plate, and the load factors at which plate theory expects damage."""
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, field
+from typing import Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spanlife.calculix.shells import State
 from spanlife.files.sections import Section
 from spanlife.rating.capacity.model import BridgeModel
-from spanlife.structure.gauges import equivalent_strain
-from spanlife.structure.mesh import Array
+from spanlife.rating.study.settings import Damage
+from spanlife.structure.mesh import Array, Place
 from spanlife.structure.panels import buckling_shares
 
 RESTRAINT = 1.5
 """Flanges and stiffeners typically raise a panel's buckling load this much above plate theory's."""
 NEVER = 1e6
+POST_BUCKLING = 0.12
+"""The rise of a panel's load with the square of bow over thickness. Real panels gain more."""
+HEAVIEST = 10.0
+"""The most that self-weight counts for, in a panel that the train hardly loads."""
+
+_Size = TypeVar("_Size", float, Array)
 
 
 class Demand(Section):
@@ -24,25 +31,31 @@ class Demand(Section):
     """`panel_forces` of every panel."""
     plates: tuple[float, ...]
     """The peak von Mises stress of every assessed plate, times its mean thickness."""
+    bearings: tuple[float, ...] = ()
+    """The upward force from every bearing."""
 
     @classmethod
     def of(cls, model: BridgeModel, state: State) -> Self:
         """Return the demand of a linear state."""
-        return cls.from_readings(
-            model, model.forces_in_panels(state), model.gauges.read(state.strain)
-        )
+        forces, readings = model.forces_in_panels(state), model.gauges.read(state.strain)
+        return cls.from_readings(model, forces, readings, model.reactions(state.displacement))
 
     @classmethod
-    def from_readings(cls, model: BridgeModel, forces: Array, readings: Array) -> Self:
-        """Return the demand that gives these panel forces and gauge readings."""
-        stress = 3 * model.metal.shear_modulus * model.gauges.peaks(equivalent_strain(readings))
-        plates = stress * model.plate_thickness
-        return cls(panels=forces.round().tolist(), plates=plates.round().tolist())
+    def from_readings(
+        cls, model: BridgeModel, forces: Array, readings: Array, reactions: ArrayLike = ()
+    ) -> Self:
+        """Return the demand that gives these panel forces, gauge readings and reactions."""
+        stress = 3 * model.metal.shear_modulus * model.gauges.peaks(model.judged_strains(readings))
+        return cls(
+            panels=forces.round().tolist(),
+            plates=(stress * model.plate_thickness).round().tolist(),
+            bearings=np.array(reactions).round().tolist(),
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Estimated load factors at damage."""
+    """Load factors at damage, by plate and strut theory."""
 
     yields: Array
     """For every assessed plate."""
@@ -50,6 +63,16 @@ class Estimate:
     """The buckling of every panel, if simply supported. The real panel is stronger."""
     in_shear: Array
     """Whether shear is what buckles each panel."""
+    weights: Array | float = 0.0
+    """The load factor that self-weight is worth to each panel."""
+    sways: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    """Lower bounds on the sideways buckling of each panel's bottom and top flange."""
+    ends: Array = field(default_factory=lambda: np.zeros(0))
+    """The failure of the steel over each bearing."""
+    lifts: Array = field(default_factory=lambda: np.zeros(0))
+    """Where each bearing starts to pull."""
+    corrected: Array | None = None
+    """`loads`, as solves in other positions have corrected them."""
 
     @classmethod
     def of(cls, model: BridgeModel, permanent: Demand, train: Demand) -> Self:
@@ -57,20 +80,79 @@ class Estimate:
         strength = 3 * model.metal.shear_modulus * model.limit_strain * model.plate_thickness
         yields = _factor(np.array(permanent.plates) / strength, np.array(train.plates) / strength)
         (standing, _), (moving, shear) = (panel_shares(model, d) for d in (permanent, train))
-        return cls(yields, _factor(standing, moving), shear > 0.7 * moving)
+        dead, live = (np.array(d.bearings or [0.0] * len(model.ends)) for d in (permanent, train))
+        dead[list(model.lifted)] = live[list(model.lifted)] = 0
+        ends = np.array([min(end.crushing, end.strut) for end in model.ends])
+        return cls(
+            yields=yields,
+            bounds=_factor(standing, moving),
+            in_shear=shear > 0.7 * moving,
+            weights=np.minimum(standing / np.maximum(moving, 1 / NEVER), HEAVIEST),
+            sways=_factor(*(_sway_shares(model, d) for d in (permanent, train))),
+            ends=_factor(dead / ends, live / ends),
+            lifts=np.where(live < 0, np.maximum(dead, 0) / np.maximum(-live, 1), NEVER),
+        )
 
     @property
     def first_damage(self) -> float:
-        """The likely load factor at the first damage."""
-        return float(min(self.yields.min(), RESTRAINT * self.bounds.min()))
+        """The likely load factor at the first damage, unless a flange sways."""
+        others = min(self.yields.min(), self.ends.min(initial=NEVER))
+        return float(min(others, RESTRAINT * self.bounds.min()))
+
+    def loads(
+        self, model: BridgeModel, panels: Array | None = None, sways: Array | None = None
+    ) -> Array:
+        """Return the load at damage at each of `sites`, given any better buckling loads."""
+        bowed = self.bowed(model, self.bounds if panels is None else panels)
+        swayed = sway_share(model.study.damage) * (self.sways if sways is None else sways)
+        return np.concatenate([bowed, swayed.ravel(), self.yields, self.ends])
+
+    def bowed(self, model: BridgeModel, buckling: Array) -> Array:
+        """Return the load at which each panel's bow reaches its threshold, from its buckling."""
+        damage, thickness = model.study.damage, model.panel_thickness
+        share = bowed_share(damage.panel_bow_ratio * thickness, model.first_bows, thickness)
+        loads = share * (buckling + self.weights) - self.weights
+        return np.asarray(np.clip(loads, 0, damage.buckling_load_ratio * buckling))
+
+
+def sites(model: BridgeModel) -> list[Place]:
+    """Return the place of each of an estimate's `loads`."""
+    panels = [panel.place for panel in model.mesh.panels]
+    flanges = [flange.place for pair in model.mesh.flanges for flange in pair]
+    plates = [plate.place for plate in model.gauges.plates]
+    return [*panels, *flanges, *plates, *(end.place for end in model.ends)]
+
+
+def bowed_share(growth: _Size, first: _Size, thickness: _Size) -> _Size:
+    """Return a bowed plate's load over its buckling load: Southwell's, plus membrane action."""
+    membrane = POST_BUCKLING * ((growth + first) ** 2 - first**2) / thickness**2
+    return growth / (growth + first) + membrane
+
+
+def sway_share(damage: Damage) -> float:
+    """Return the share of its buckling load at which a bowed strut is damaged.
+
+    Its stiffness against more load falls as (1 - P / P_cr)^2, whatever the size of its bow.
+    """
+    return float(1 - damage.global_stiffness_ratio**0.5)
 
 
 def panel_shares(model: BridgeModel, demand: Demand) -> Array:
     """Return `buckling_shares` of every panel."""
     metal, panels = model.metal, model.mesh.panels
-    rigidity = metal.modulus * model.panel_thickness**3 / (12 * (1 - metal.poisson**2))
+    rigidity = metal.modulus * model.buckling_thickness**3 / (12 * (1 - metal.poisson**2))
     length, depth = np.array([(panel.along[-1], panel.across[-1]) for panel in panels]).T
     return buckling_shares(np.array(demand.panels), length, depth, rigidity)
+
+
+def compression(model: BridgeModel, demand: Demand) -> Array:
+    """Return the peak stress in each panel's bottom and top flange, or 0 where it is tension."""
+    stresses = (np.array(demand.plates) / model.plate_thickness)[model.flange_plates]
+    return np.asarray(stresses * (np.array(demand.panels)[:, :2] < 0))
+
+
+def _sway_shares(model: BridgeModel, demand: Demand) -> Array:
+    return np.asarray(compression(model, demand) / np.maximum(model.sway_stresses, 1.0))
 
 
 def _factor(permanent: Array, train: Array) -> Array:

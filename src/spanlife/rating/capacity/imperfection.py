@@ -8,10 +8,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from spanlife.rating.capacity.linearised import TAKING_PART, Linearised
+from spanlife.rating.capacity.buckles import TAKING_PART
+from spanlife.rating.capacity.linearised import Linearised
+from spanlife.rating.capacity.model import BridgeModel
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.mesh import Array, Indices, Mesh
 from spanlife.structure.panels import bow
+
+OWN_MODE = 0.6
+"""A top flange has a mode for its own if it moves this share as far as any other."""
 
 
 def top_flange_lines(mesh: Mesh) -> dict[tuple[str, int], Indices]:
@@ -24,22 +29,92 @@ def top_flange_lines(mesh: Mesh) -> dict[tuple[str, int], Indices]:
 
 
 def sway_modes(linear: Linearised) -> Indices:
-    """Return the modes in which a top flange moves sideways more than any panel bows."""
-    tops = np.concatenate(list(top_flange_lines(linear.model.mesh).values()))
-    sway = np.abs(linear.modes.shapes[:, tops, 1]).max(axis=1)
-    return np.flatnonzero(sway > np.maximum(linear.mode_bows.max(axis=1), TAKING_PART))
+    """Return the modes in which a main girder's top flange buckles sideways."""
+    return np.flatnonzero([each.kind == "top flange" for each in linear.buckles])
+
+
+def flange_modes(linear: Linearised) -> dict[tuple[str, int], int]:
+    """Return the first mode of each top flange that has one of its own, by side and span."""
+    lines = top_flange_lines(linear.model.mesh)
+    found: dict[tuple[str, int], int] = {}
+    for mode in sway_modes(linear).tolist():
+        for key, nodes in lines.items():
+            sway = np.abs(linear.modes.shapes[mode, nodes, 1]).max()
+            if sway > OWN_MODE * linear.buckles[mode].size:
+                found.setdefault(key, mode)
+    return found
+
+
+def member_bows(linear: Linearised) -> list[tuple[Array, float]]:
+    """Return each flange's and stiffener's initial bow at every node, with its buckling load."""
+    found = _top_flange_bows(linear)
+    mesh, settings = linear.model.mesh, linear.model.study.mesh
+    for load, shape, own in zip(
+        linear.modes.values, linear.modes.shapes, linear.buckles, strict=True
+    ):
+        if own.kind == "flange":
+            size = settings.flange_bow_per_bay * own.plate.along[-1]
+        elif own.kind == "stiffener":
+            size = settings.bow_per_depth * own.plate.along[-1]
+        else:
+            continue
+        nodes = own.plate.nodes[own.plate.nodes >= 0]
+        if all(np.abs(offsets[nodes]).max() < size / 2 for offsets, _ in found):
+            sign = np.copysign(1, np.sum(shape[nodes] * linear.train.displacement[nodes]))
+            found.append((sign * size / own.size * (shape - _bows_in(mesh, shape)), float(load)))
+    return found
 
 
 def flange_sway(linear: Linearised) -> tuple[Array, float]:
-    """Return the initial sway of the top flanges at every node, and its buckling load factor."""
-    model, modes = linear.model, sway_modes(linear)
-    if not len(modes):
-        return np.zeros_like(model.mesh.nodes), np.inf
-    tops = np.concatenate(list(top_flange_lines(model.mesh).values()))
-    shape = linear.modes.shapes[modes[0]]
-    size = model.study.mesh.flange_bow_per_bay * _longest_bay(model.study.bridge)
-    sign = np.copysign(1, shape[tops, 1] @ linear.train.displacement[tops, 1])
-    return sign * size * shape / np.abs(shape[tops, 1]).max(), float(linear.modes.values[modes[0]])
+    """Return the initial sway of the top flanges at every node, and the lowest buckling load."""
+    found = _top_flange_bows(linear)
+    offsets = sum((offsets for offsets, _ in found), np.zeros_like(linear.model.mesh.nodes))
+    return offsets, min((load for _, load in found), default=np.inf)
+
+
+def initial_shape(linear: Linearised) -> Array:
+    """Return every initial bow together."""
+    return sum((offsets for offsets, _ in member_bows(linear)), panel_bows(linear))
+
+
+def flange_bow(model: BridgeModel) -> float:
+    """Return the size of a top flange's initial sway."""
+    return model.study.mesh.flange_bow_per_bay * longest_bay(model.study.bridge)
+
+
+def _top_flange_bows(linear: Linearised) -> list[tuple[Array, float]]:
+    """Flanges that share a mode share its sign, or their bows would cancel in it."""
+    model, found = linear.model, []
+    lines = top_flange_lines(model.mesh)
+    tops = np.concatenate(list(lines.values()))
+    for (side, span), mode in flange_modes(linear).items():
+        shape = linear.modes.shapes[mode]
+        sign = np.copysign(1, shape[tops, 1] @ linear.train.displacement[tops, 1])
+        size = sign * flange_bow(model) / np.abs(shape[lines[side, span], 1]).max()
+        offsets = size * shape * _near(model, side, span)[:, None]
+        found.append((offsets, float(linear.modes.values[mode])))
+    return found
+
+
+def _near(model: BridgeModel, side: str, span: int) -> Array:
+    """Return each node's share in one girder's span. The shares of a node add up to 1."""
+    mesh = model.mesh
+    within = np.zeros((len(model.study.bridge.spans), len(mesh.nodes)))
+    for plate in mesh.plates:
+        within[plate.place.span - 1, plate.nodes[plate.nodes >= 0]] = 1
+    left = np.clip(mesh.nodes[:, 1] / model.study.bridge.girder_spacing_m + 0.5, 0, 1)
+    return np.asarray(
+        within[span - 1] / within.sum(axis=0) * (left if side == "left" else 1 - left)
+    )
+
+
+def _bows_in(mesh: Mesh, shape: Array) -> Array:
+    """Return the part of a shape that is the panels' own bows."""
+    offsets = np.zeros_like(shape)
+    for panel in mesh.panels:
+        real = panel.nodes >= 0
+        offsets[panel.nodes[real]] += np.outer(bow(panel, shape)[real], panel.axes[2])
+    return offsets
 
 
 def panel_bows(linear: Linearised) -> Array:
@@ -65,6 +140,7 @@ def _lopsided(stations: Array) -> Array:
     return np.asarray(np.sin(angle) + 0.3 * np.sin(2 * angle))
 
 
-def _longest_bay(bridge: Bridge) -> float:
+def longest_bay(bridge: Bridge) -> float:
+    """Return the greatest distance between cross girders."""
     bays = (pairwise([0.0, *span.cross_girders(), span.length_m]) for span in bridge.spans)
     return max(end - start for span in bays for start, end in span)

@@ -1,5 +1,7 @@
 """One realisation of the bridge on one mesh, ready for the solver."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,12 +11,20 @@ from spanlife.calculix.materials import Metal
 from spanlife.calculix.shells import GRAVITY, ShellModel, State
 from spanlife.rating.population.realisations import Realisation
 from spanlife.rating.study import RatingStudy
-from spanlife.structure.gauges import Gauges
+from spanlife.structure.ends import End, ends
+from spanlife.structure.forms import form_of
+from spanlife.structure.gauges import Gauges, elastic_allowance, equivalent_strain
 from spanlife.structure.loads import deck_mass, downward
-from spanlife.structure.mesh import Array, Mesh, Place
+from spanlife.structure.mesh import Array, Indices, Mesh, Place
 from spanlife.structure.mesher import mesh_bridge
 from spanlife.structure.panels import panel_forces
+from spanlife.structure.settings import MeshSettings
 from spanlife.structure.thickness import Thickness, corroded_thickness, is_main_web
+
+NEARLY_ELASTIC = 2e-4
+"""The largest threshold of plastic strain that is judged from elastic steel."""
+UNRELIEVED_DIVISIONS = 12
+"""Without shear relief, a web needs this many elements to buckle within 3 % of its true load."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +34,8 @@ class BridgeModel:
     study: RatingStudy
     realisation: Realisation
     mesh: Mesh
+    lifted: frozenset[int] = frozenset()
+    """The bearings that the bridge has lifted off."""
 
     @cached_property
     def thickness(self) -> Thickness:
@@ -72,6 +84,39 @@ class BridgeModel:
         return np.array([self.thickness.mean(self.mesh, panel) for panel in self.mesh.panels])
 
     @cached_property
+    def buckling_thickness(self) -> Array:
+        """Each panel's thickness for plate theory, which errs thin."""
+        return np.array([self.thickness.for_buckling(self.mesh, p) for p in self.mesh.panels])
+
+    @cached_property
+    def first_bows(self) -> Array:
+        """Each panel's initial bow."""
+        return np.array([self.study.mesh.bow_per_depth * p.across[-1] for p in self.mesh.panels])
+
+    @cached_property
+    def ends(self) -> tuple[End, ...]:
+        """The strength of the steel over each bearing."""
+        return ends(self.study.bridge, self.mesh, self.realisation.loss, self.metal)
+
+    @cached_property
+    def flange_plates(self) -> Indices:
+        """Where each panel's bottom and top flange are among the assessed plates."""
+        number = {plate: i for i, plate in enumerate(self.gauges.plates)}
+        return np.array([[number[flange] for flange in pair] for pair in self.mesh.flanges])
+
+    @cached_property
+    def sway_stresses(self) -> Array:
+        """The stresses below which each panel's bottom and top flange cannot buckle sideways."""
+        bridge, mesh = self.study.bridge, self.mesh
+        forces = form_of(bridge).sway_forces(
+            bridge, mesh, self.thickness.of_elements, self.metal.modulus
+        )
+        widths = np.array([[flange.across[-1] for flange in pair] for pair in mesh.flanges])
+        webs = self.panel_thickness * [panel.across[-1] for panel in mesh.panels]
+        areas = widths * self.plate_thickness[self.flange_plates] + webs[:, None] / 6
+        return np.asarray(forces / areas)
+
+    @cached_property
     def plate_thickness(self) -> Array:
         """Each assessed plate's mean thickness."""
         return np.array([self.thickness.mean(self.mesh, plate) for plate in self.gauges.plates])
@@ -86,6 +131,14 @@ class BridgeModel:
         """The von Mises strain at the threshold of plastic strain."""
         hardened = 1 + self.metal.hardening / (3 * self.metal.shear_modulus)
         return self.yield_strain + hardened * self.study.damage.plastic_strain
+
+    def judged_strains(self, readings: Array) -> Array:
+        """Return each gauge's von Mises strain, as real steel would show it at `limit_strain`."""
+        strains = equivalent_strain(readings)
+        if needs_plasticity(self.study):
+            return strains
+        plastic = self.limit_strain / self.yield_strain - 1
+        return np.asarray(strains * (1 + plastic) / (1 + elastic_allowance(readings, plastic)))
 
     @cached_property
     def carried(self) -> Array:
@@ -116,7 +169,7 @@ class BridgeModel:
         return np.array([panel_forces(panel, *arguments) for panel in self.mesh.panels])
 
     def reactions(self, displacement: Array) -> Array:
-        """Return the upward force from each bearing."""
+        """Return the upward force from each bearing, or that which would meet a lifted one."""
         stiffness = self.study.bridge.bearings.vertical_kn_per_m * 1e3
         settled = [
             bearing.shares @ displacement[bearing.nodes, 2] for bearing in self.mesh.bearings
@@ -135,9 +188,10 @@ class BridgeModel:
     def _springs(self) -> list[tuple[int, int, float]]:
         bearings, factor = self.study.bridge.bearings, 1e3 * self.realisation.bearing_factor
         springs = []
-        for bearing in self.mesh.bearings:
+        for number, bearing in enumerate(self.mesh.bearings):
             for node, share in zip(bearing.nodes.tolist(), bearing.shares.tolist(), strict=True):
-                springs.append((node, 2, share * factor * bearings.vertical_kn_per_m))
+                if number not in self.lifted:
+                    springs.append((node, 2, share * factor * bearings.vertical_kn_per_m))
                 springs += [(node, a, share * factor * bearings.lateral_kn_per_m) for a in (0, 1)]
         return springs
 
@@ -148,6 +202,24 @@ def build_model(
     fine: frozenset[Place] = frozenset(),
     *,
     rough: bool = False,
+    closer: Mapping[Place, tuple[float, float]] | None = None,
 ) -> BridgeModel:
-    """Mesh and corrode the study's bridge. `fine` and `rough` are those of `mesh_bridge`."""
-    return BridgeModel(study, realisation, mesh_bridge(study.bridge, study.mesh, fine, rough=rough))
+    """Mesh and corrode the study's bridge. The other arguments are those of `mesh_bridge`."""
+    mesh = mesh_bridge(study.bridge, mesh_settings(study), fine, rough=rough, closer=closer)
+    return BridgeModel(study, realisation, mesh)
+
+
+def needs_plasticity(study: RatingStudy) -> bool:
+    """Tell whether a push goes far enough past first yield that elastic steel will not do."""
+    return (
+        study.solve.protocol == "reference"
+        or study.damage.yield_at == "integration_points"
+        or study.damage.plastic_strain > NEARLY_ELASTIC
+    )
+
+
+def mesh_settings(study: RatingStudy) -> MeshSettings:
+    """Return the study's mesh, made fine enough for plastic steel, which has no shear relief."""
+    mesh = study.mesh
+    least = math.ceil(UNRELIEVED_DIVISIONS / mesh.refinement) if needs_plasticity(study) else 0
+    return mesh.model_copy(update={"panel_divisions": max(mesh.panel_divisions, least)})

@@ -1,10 +1,13 @@
 """Chooses where the train stands on one corroded bridge."""
 
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
 import numpy as np
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.errors import InputError
-from spanlife.rating.capacity.estimate import Estimate
+from spanlife.rating.capacity.estimate import NEVER, Estimate
 from spanlife.rating.capacity.journal import Journal
 from spanlife.rating.capacity.linearised import Linearised, likely_fine, linearise
 from spanlife.rating.capacity.loading import Placement, train_load
@@ -15,8 +18,126 @@ from spanlife.structure.mesh import Array
 
 WORTH_MOVING = 0.99
 """The train is moved to a position that is expected to leave less than this share of the load."""
+WORTH_PUSHING = 0.98
+"""The same, once a push has found a capacity."""
 BOWED_MARGIN = 1.2
-"""A bowed panel is not expected to be damaged further below its buckling load than this."""
+"""On a bridge that may survive, positions up to this multiple of the largest load are compared."""
+UNLIKE_PANELS, MOST_ASSUMED = 0.8, 1.3
+"""A panel in no mode is given this share of the least restraint seen in its kind, up to that."""
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """One way of loading the bridge, with theory's load at damage for each of its `sites`."""
+
+    placement: Placement | None
+    rough: BridgeModel
+    estimate: Estimate
+
+    @cached_property
+    def theory(self) -> Array:
+        return self.estimate.loads(self.rough) + 1e-3
+
+
+@dataclass
+class Search:
+    """Theory says well how a site's load changes with position, but not which site is weakest.
+
+    So each solve corrects theory, site by site, for every other position.
+    """
+
+    positions: list[Position]
+    solver: LinearSolver
+    journal: Journal
+    solved: dict[Position, Linearised] = field(default_factory=dict)
+    pushed: dict[Position, float] = field(default_factory=dict)
+    """The load factor that each push reached."""
+
+    @classmethod
+    def over(
+        cls,
+        model: BridgeModel,
+        sweep: Sweep,
+        configuration: Configuration,
+        solver: LinearSolver,
+        journal: Journal,
+    ) -> "Search":
+        """Return the search of a rough model, over a configuration's positions."""
+        candidates = (sweep.elc,) if configuration == "ELC" else sweep.alc
+        if model.study.loads.alc_search == "as_built":
+            candidates = candidates[:1]
+        if not candidates or not train_load(model.study, model.mesh, candidates[0].placement).any():
+            raise InputError(
+                "loads.alc_position_m: the train is off the bridge. Move it, or omit this."
+            )
+        positions = [
+            Position(each.placement, model, Estimate.of(model, sweep.permanent, each.demand))
+            for each in candidates
+        ]
+        return cls(positions, solver, journal)
+
+    def next(self) -> Position | None:
+        """Return the next position to push, solved. None if no other could be weaker."""
+        if not self.solved:
+            self._solve(min(self.positions, key=lambda each: each.estimate.first_damage))
+        most = BOWED_MARGIN * self.positions[0].rough.study.solve.max_load_factor
+        while True:
+            least = {p: self.expected(p).min() for p in self.positions if p not in self.pushed}
+            if self.pushed:
+                worth = WORTH_PUSHING * min(self.pushed.values())
+                least = {each: load for each, load in least.items() if load < worth}
+            ready = min((p for p in least if p in self.solved), key=least.__getitem__, default=None)
+            weakest = min(least, key=least.__getitem__, default=None)
+            if weakest is None or (
+                ready and least[weakest] >= WORTH_MOVING * min(least[ready], most)
+            ):
+                return ready
+            self._solve(weakest)
+
+    def expected(self, position: Position) -> Array:
+        """Return the load at damage for each site, as well as it is known."""
+        if position in self.solved:
+            found = _loads(self.solved[position]) * self._gains()
+            return np.maximum(found, self.pushed.get(position, 0.0))
+        return position.theory * self._corrections()
+
+    def others(self, position: Position) -> list[Estimate]:
+        """Return the corrected estimates of every other position."""
+        rest = (each for each in self.positions if each is not position)
+        return [replace(each.estimate, corrected=self.expected(each)) for each in rest]
+
+    def _solve(self, position: Position) -> None:
+        rough, name = position.rough, f"linear{len(self.solved) + 1}"
+        fine = likely_fine(rough, position.estimate)
+        self.solved[position] = linearise(
+            rough, fine, position.placement, self.solver, self.journal, name
+        )
+
+    def _gains(self) -> Array | float:
+        """Return how far pushes have shown sites to outlast what their modes suggested."""
+        gains = [
+            np.where(_is_known(self.solved[p]), load / _loads(self.solved[p]), 1.0)
+            for p, load in self.pushed.items()
+        ]
+        return np.maximum(np.max(gains, axis=0), 1.0) if gains else 1.0
+
+    def _corrections(self) -> Array:
+        """Return each site's load over theory's, from the solve in which it was nearest damage."""
+        theory = np.array([position.theory for position in self.solved])
+        ratios = np.array([self.expected(position) for position in self.solved]) / theory
+        known = np.array([_is_known(linear) for linear in self.solved.values()])
+        nearest = np.where(known, theory, np.inf).argmin(axis=0)
+        measured = np.take_along_axis(ratios, nearest[None], axis=0)[0]
+        at_least = np.maximum(ratios.max(axis=0), self._assumed(ratios, known))
+        return np.where(known.any(axis=0), measured, at_least)
+
+    def _assumed(self, ratios: Array, known: Array) -> Array:
+        model = self.positions[0].rough
+        kinds = np.array([panel.place.member for panel in model.mesh.panels])
+        seen = np.where(known, ratios, np.inf).min(axis=0)[: len(kinds)]
+        least = np.array([seen[kinds == kind].min() for kind in kinds])
+        panels = np.where(np.isfinite(least), np.minimum(UNLIKE_PANELS * least, MOST_ASSUMED), 1.0)
+        return np.append(panels, np.zeros(ratios.shape[1] - len(kinds)))
 
 
 def weakest_position(
@@ -26,35 +147,21 @@ def weakest_position(
     solver: LinearSolver,
     journal: Journal,
 ) -> tuple[Placement | None, Linearised, list[Estimate]]:
-    """Return the place to push from, its linear solve, and the estimates of the other positions."""
-    candidates = (sweep.elc,) if configuration == "ELC" else sweep.alc
-    if model.study.loads.alc_search == "as_built":
-        candidates = candidates[:1]
-    estimates = [Estimate.of(model, sweep.permanent, each.demand) for each in candidates]
-    at = int(np.argmin([estimate.first_damage for estimate in estimates]))
-    if not train_load(model.study, model.mesh, candidates[at].placement).any():
-        raise InputError(
-            "loads.alc_position_m: the train is off the bridge. Move it, or omit this."
-        )
-    solved: dict[int, Linearised] = {}
-    limits: dict[int, float] = {}
-    reach = BOWED_MARGIN * model.study.solve.max_load_factor
-    while at not in solved:
-        name, fine = f"linear{len(solved) + 1}", likely_fine(model, estimates[at])
-        linear = linearise(model, fine, candidates[at].placement, solver, journal, name)
-        solved[at], limits[at] = linear, min(linear.first_buckling, linear.estimate.yields.min())
-        expected = _rescaled(linear, estimates, at)
-        if expected.min() < WORTH_MOVING * min(*limits.values(), reach):
-            at = int(expected.argmin())
-    at = min(limits, key=limits.__getitem__)
-    return candidates[at].placement, solved[at], estimates[:at] + estimates[at + 1 :]
+    """Return the first place to push from, its linear solve, and the other positions' estimates."""
+    search = Search.over(model, sweep, configuration, solver, journal)
+    first = search.next() or search.positions[0]
+    return first.placement, search.solved[first], search.others(first)
 
 
-def _rescaled(linear: Linearised, estimates: list[Estimate], at: int) -> Array:
-    """Return the load factor at damage in every position, from the solve in position `at`.
+def _loads(linear: Linearised) -> Array:
+    estimate = linear.estimate
+    panels = linear.at_least(linear.panel_buckling, estimate.bounds)
+    flanges = linear.at_least(linear.flange_buckling, estimate.sways)
+    return estimate.loads(linear.model, panels, flanges) + 1e-3
 
-    Plate theory says well how a plate's load changes with position, but not which plate is weakest.
-    """
-    factors = np.array([np.append(each.bounds, each.yields) for each in estimates]) + 1e-3
-    found = np.append(linear.panel_buckling, linear.estimate.yields)
-    return np.asarray((factors * found / factors[at]).min(axis=1))
+
+def _is_known(linear: Linearised) -> Array:
+    """Return whether each site's load was computed, and is not only a lower bound."""
+    buckling = np.append(linear.panel_buckling, linear.flange_buckling) < NEVER
+    stresses = np.append(linear.estimate.yields, linear.estimate.ends) < NEVER / 100
+    return np.append(buckling, stresses)

@@ -57,8 +57,9 @@ class Push:
     def _start(self) -> Finding | None:
         linear = self.stepper.measures.linear
         self._insert(0, self.stepper.estimated_start())
-        weight = linear.model.self_weight[:, 2].sum() / linear.load[:, 2].sum()
-        linear_enough = self.utilisations[0].max() < 0.5 and linear.first_buckling > 2 * weight
+        linear_enough = (
+            self.utilisations[0].max() < 0.5 and linear.first_buckling > 2 * linear.weight
+        )
         if self.settings.protocol == "adaptive" and linear_enough:
             return None
         settled = self.stepper.step(self.path[0], Line(0.0))

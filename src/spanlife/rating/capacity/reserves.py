@@ -1,11 +1,11 @@
 """How much each kind of member has left, when damage starts somewhere else."""
 
+import numpy as np
+
 from spanlife.rating.capacity.damage import Measures
-from spanlife.rating.capacity.estimate import NEVER, RESTRAINT, Estimate
+from spanlife.rating.capacity.estimate import NEVER, Estimate, sites
 from spanlife.rating.capacity.loading import REFERENCE_BSU
-from spanlife.rating.capacity.measures.base import Reading
-from spanlife.rating.capacity.measures.panel import PanelBuckling
-from spanlife.rating.capacity.measures.yielding import Yield
+from spanlife.rating.capacity.measures.base import Measure, Reading
 from spanlife.rating.capacity.members import member_at
 from spanlife.rating.capacity.result import Member, Reserve
 
@@ -18,24 +18,20 @@ def reserves(
     elsewhere: list[Estimate],
     *,
     elc: bool,
+    damaged: Measure | None = None,
 ) -> tuple[Reserve, ...]:
     """Return the static capacity of each kind of member in each span: at least the bridge's.
 
-    Yield is extrapolated from the readings unloaded and at `load`. Buckling is the linear load.
-    `elsewhere` holds the estimates of the train's other positions.
+    Each measure says how much it has left, from the readings unloaded and at `load`.
+    `elsewhere` holds the estimates of the train's other positions, and `damaged` is what governs.
     """
-    linear = measures.linear
-    model = linear.model
-    found = [
-        (check.place, check.in_shear(ends[1]), check.reserve(ends, load))
-        for check in measures.checks
-    ]
-    shear = {(type(check), check.location): check.in_shear(ends[1]) for check in measures.checks}
-    for estimate in elsewhere:
-        for panel, bound in zip(model.mesh.panels, estimate.bounds, strict=True):
-            found.append((panel.place, shear[PanelBuckling, panel.place.name], RESTRAINT * bound))
-        for plate, limit in zip(model.gauges.plates, estimate.yields, strict=True):
-            found.append((plate.place, shear[Yield, f"{plate.place.name}, {plate.part}"], limit))
+    model = measures.linear.model
+    found = [(c.place, c.in_shear(ends[1]), c.reserve(ends, load)) for c in measures.checks]
+    if damaged is not None:
+        found.append((damaged.place, damaged.in_shear(ends[1]), capacity))
+    if elsewhere:
+        loads = [e.loads(model) if e.corrected is None else e.corrected for e in elsewhere]
+        found += [(p, False, x) for p, x in zip(sites(model), np.min(loads, axis=0), strict=True)]
     lowest: dict[tuple[str, Member], float] = {}
     for place, sheared, reserve in (each for each in found if each[2] < NEVER):
         factor = max(float(reserve), capacity)

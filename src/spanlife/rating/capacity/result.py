@@ -4,7 +4,7 @@ from typing import Literal
 
 from spanlife.files.sections import Section
 
-MODEL_VERSION = 1
+MODEL_VERSION = 2
 """Raise this when a change of code changes capacities: stored solves are then run again."""
 
 Outcome = Literal["damage", "survived", "lower_bound", "error"]
@@ -72,6 +72,9 @@ class SolveResult(Section):
     """Where ALC's first axle stood, from the first support."""
     train_direction: int | None = None
     """1 if that train travelled from the first span to the last, and otherwise -1."""
+    uplift_bsu: float | None = None
+    """The train load at which a bearing would first lift, if that is below the capacity."""
+    uplift_at: str = ""
     screened: bool = False
     """Linear solves showed that the bridge plainly survives, so it was not pushed."""
     audited: bool = False

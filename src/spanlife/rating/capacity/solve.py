@@ -17,33 +17,40 @@ from spanlife.rating.capacity import sweep as sweeping
 from spanlife.rating.capacity.damage import Measures
 from spanlife.rating.capacity.estimate import Estimate
 from spanlife.rating.capacity.journal import Journal
-from spanlife.rating.capacity.linearised import buckles_unloaded
+from spanlife.rating.capacity.linearised import Linearised, buckles_unloaded
 from spanlife.rating.capacity.loading import REFERENCE_BSU
+from spanlife.rating.capacity.measures.base import LoadLimit
 from spanlife.rating.capacity.members import member_at
-from spanlife.rating.capacity.model import build_model
-from spanlife.rating.capacity.position import weakest_position
+from spanlife.rating.capacity.model import build_model, needs_plasticity
+from spanlife.rating.capacity.position import Position, Search
 from spanlife.rating.capacity.push import Finding, Push
 from spanlife.rating.capacity.reserves import reserves
 from spanlife.rating.capacity.result import Cost, PathPoint, SolveResult
 from spanlife.rating.capacity.steps import Sample, Stepper
 from spanlife.rating.capacity.sweep import Sweep
+from spanlife.rating.capacity.uplift import first_uplift, lifted_positions
 from spanlife.rating.population.realisations import Realisation, as_built
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.study.settings import Configuration, Solve
+from spanlife.rating.study.settings import Configuration
 from spanlife.structure.mesh import Array
+from spanlife.structure.settings import MeshSettings
 
 SCREEN_BUCKLING_MARGIN = 1.5
 SCREEN_UTILISATION = 0.8
-"""A screened bridge has that margin on buckling, and no linear measure above this."""
+"""A screened bridge has that margin on buckling, and uses no more than this of any reserve."""
+SCREEN_BOWS = 2.0
+"""Bows over this many times the default's add stress that no linear solve shows."""
 NEAR_YIELD = 0.95
 _BULKY = (".rout", ".rin", ".dat", ".frd", ".sta", ".cvg", ".12d", ".out")
 
 
 @dataclass(frozen=True)
 class _Path:
+    measures: Measures
     samples: list[Sample]
     utilisations: list[Array]
     finding: Finding
+    passed_screen: bool = False
 
 
 def solve(
@@ -68,31 +75,31 @@ def solve(
             sweep = sweeping.sweep(study, folder)
         sweep = sweep or sweeping.survey(build_model(study, as_built(study), rough=True), solver)
         rough = build_model(study, realisation, rough=True)
-        placement, linear, others = weakest_position(rough, sweep, configuration, solver, journal)
-        fallen = buckles_unloaded(linear, solver)
-        measures = Measures(linear if fallen is None else replace(linear, modes=fallen))
-        stepper = Stepper(measures, journal, place)
-        screened = None if fallen else _screen(stepper, study.solve)
-        path = (
-            _fallen(stepper)
-            if fallen
-            else (None if audit else screened) or _push(stepper, study.solve)
-        )
+        search = Search.over(rough, sweep, configuration, solver, journal)
+        held, paths = list(search.positions), _push_weakest(search, {}, audit=audit)
+        if lifted := lifted_positions(search, min(search.pushed.values())):
+            search.positions += lifted
+            paths |= _push_weakest(search, lifted, audit=audit)
+    position = min(paths, key=lambda each: _severity(paths[each].finding))
+    path, placement, uplift = paths[position], position.placement, first_uplift(search, held)
+    lifts, plain = uplift.load < path.finding.load, all(p.passed_screen for p in paths.values())
     journal.clear()
     meter = journal.meter
     return SolveResult(
-        **_findings(measures, path, others, elc=configuration == "ELC"),
+        **_findings(path, search.others(position), elc=configuration == "ELC"),
         train_position_m=placement and placement.position_m,
         train_direction=placement and placement.direction,
-        screened=path is screened,
-        audited=screened is not None and audit,
+        uplift_bsu=uplift.load * REFERENCE_BSU if lifts else None,
+        uplift_at=uplift.location if lifts else "",
+        screened=plain and not audit,
+        audited=plain and audit,
         cost=Cost(
             core_seconds=meter.seconds + time.process_time() - started,
             solver_seconds=meter.seconds,
             solver_runs=meter.runs,
             iterations=meter.iterations,
             peak_mb=meter.peak_mb,
-            elements=len(linear.model.mesh.elements),
+            elements=len(path.measures.linear.model.mesh.elements),
         ),
     )
 
@@ -115,49 +122,89 @@ def _workplace(folder: Path, scratch: Path | None) -> Iterator[Path]:
             path.unlink()
 
 
-def _screen(stepper: Stepper, settings: Solve) -> _Path | None:
-    """Return the linear path of a bridge that plainly survives."""
-    measures, start = stepper.measures, stepper.estimated_start()
-    linear, most = measures.linear, settings.max_load_factor
-    if settings.protocol != "adaptive" or not settings.screening:
-        return None
-    state = linear.permanent.plus(linear.train, most)
-    point = replace(start.point, load=most, work=stepper.work(state.displacement))
-    samples = [start, Sample(point, measures.read(state))]
-    # Each point is measured alone, because the flanges' slopes cannot change on a linear path.
-    utilisations = [measures.utilisation([s.load], [s.reading]) for s in samples]
-    buckles = linear.first_buckling < SCREEN_BUCKLING_MARGIN * most
-    if buckles or utilisations[-1].max() > SCREEN_UTILISATION:
-        return None
-    return _Path(samples, utilisations, Finding("survived", most, 1))
+def _push_weakest(
+    search: Search, lifted: dict[Position, float], *, audit: bool
+) -> dict[Position, _Path]:
+    """Push one position after another, until none that is left could be weaker."""
+    paths = {}
+    while position := search.next():
+        name = f"push{len(search.pushed) + 1}-step" if search.pushed else "step"
+        path = _follow(search.solved[position], search, name, audit=audit)
+        load = max(path.finding.load, lifted.get(position, 0.0))
+        paths[position] = replace(path, finding=replace(path.finding, load=load))
+        search.pushed[position] = load
+    return paths
 
 
-def _fallen(stepper: Stepper) -> _Path:
-    finding = Finding("damage", 0.0, 0, stepper.measures.limiting_check)
-    return _Path([stepper.estimated_start()], [np.ones(len(stepper.measures.checks))], finding)
+def _severity(finding: Finding) -> tuple[float, bool]:
+    return finding.load, finding.outcome == "survived"
 
 
-def _push(stepper: Stepper, settings: Solve) -> _Path:
-    push = Push(stepper, settings)
+def _follow(linear: Linearised, search: Search, name: str, *, audit: bool) -> _Path:
+    study, fallen = linear.model.study, buckles_unloaded(linear, search.solver)
+    measures = Measures(linear if fallen is None else replace(linear, modes=fallen))
+    stepper = Stepper(measures, search.journal, search.solver.folder, name=name)
+    if fallen:
+        finding = Finding("damage", 0.0, 0, _first_to_fall(measures))
+        return _Path(
+            measures, [stepper.estimated_start()], [np.ones(len(measures.checks))], finding
+        )
+    screened = _screen(stepper, study)
+    if screened and not audit:
+        return screened
+    push = Push(stepper, study.solve)
     finding = push.run()
-    return _Path(push.path, push.utilisations, finding)
+    stepper.keep_only()
+    return _Path(measures, push.path, push.utilisations, finding, screened is not None)
 
 
-def _findings(
-    measures: Measures, path: _Path, others: list[Estimate], *, elc: bool
-) -> dict[str, Any]:
-    model, finding = measures.linear.model, path.finding
+def _first_to_fall(measures: Measures) -> int:
+    """Every limit is then 0, so the one to name is that of what moves most."""
+    place = measures.linear.buckles[0].plate.place
+    limits = ((i, c) for i, c in enumerate(measures.checks) if isinstance(c, LoadLimit))
+    return min(limits, key=lambda each: (each[1].place != place, each[1].limit, -each[0]))[0]
+
+
+def _screen(stepper: Stepper, study: RatingStudy) -> _Path | None:
+    """Return the linear path of a bridge that plainly survives."""
+    measures, most, usual = stepper.measures, study.solve.max_load_factor, MeshSettings()
+    bows = max(
+        study.mesh.bow_per_depth / usual.bow_per_depth,
+        study.mesh.flange_bow_per_bay / usual.flange_bow_per_bay,
+    )
+    if study.solve.protocol != "adaptive" or not study.solve.screening or bows > SCREEN_BOWS:
+        return None
+    start, linear = stepper.estimated_start(), measures.linear
+    state = linear.permanent.plus(linear.train, most)
+    end = Sample(
+        replace(start.point, load=most, work=stepper.work(state.displacement)), measures.read(state)
+    )
+    # Each point is measured alone, because the flanges' slopes cannot change on a linear path.
+    utilisations = [measures.utilisation([s.load], [s.reading]) for s in (start, end)]
+    reserve = min(check.reserve((start.reading, end.reading), most) for check in measures.checks)
+    buckles = linear.first_buckling < SCREEN_BUCKLING_MARGIN * most
+    if buckles or max(utilisations[-1].max(), most / max(reserve, 1e-9)) > SCREEN_UTILISATION:
+        return None
+    return _Path(measures, [start, end], utilisations, Finding("survived", most, 1), True)
+
+
+def _findings(path: _Path, others: list[Estimate], *, elc: bool) -> dict[str, Any]:
+    measures, finding = path.measures, path.finding
+    model = measures.linear.model
+    at_yield = model.yield_strain if needs_plasticity(model.study) else model.limit_strain
     start, sample = path.samples[0], path.samples[finding.index]
     in_deck = [plate.place.member != "main girder" for plate in model.gauges.plates]
+    check = None if finding.check is None else measures.checks[finding.check]
     ends = (start.reading, sample.reading)
     found: dict[str, Any] = {
         "capacity_bsu": finding.load * REFERENCE_BSU,
         "outcome": finding.outcome,
-        "reserves": reserves(measures, ends, sample.load, finding.load, others, elc=elc),
+        "reserves": reserves(
+            measures, ends, sample.load, finding.load, others, elc=elc, damaged=check
+        ),
         "buckling_bsu": measures.linear.first_buckling * REFERENCE_BSU,
         "perforated": model.thickness.perforated,
-        "transverse_near_yield": sample.reading.strains[in_deck].max()
-        > NEAR_YIELD * model.yield_strain,
+        "transverse_near_yield": sample.reading.strains[in_deck].max() > NEAR_YIELD * at_yield,
         "path": [
             PathPoint(
                 load_bsu=each.load * REFERENCE_BSU,
@@ -168,8 +215,7 @@ def _findings(
             for each, utilisation in zip(path.samples, path.utilisations, strict=True)
         ],
     }
-    if finding.check is not None:
-        check = measures.checks[finding.check]
+    if check is not None:
         shear = elc and check.in_shear(sample.reading)
         found["mode"] = finding.reason or check.mode
         found["location"] = check.location

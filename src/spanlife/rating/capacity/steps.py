@@ -13,9 +13,13 @@ from spanlife.calculix.shells import PRINT_STATE, ShellModel, State, load_cards,
 from spanlife.errors import SolverError
 from spanlife.files.atomic import replacing
 from spanlife.rating.capacity.damage import Measures
-from spanlife.rating.capacity.imperfection import flange_sway, panel_bows
+from spanlife.rating.capacity.imperfection import initial_shape
 from spanlife.rating.capacity.journal import Entry, Journal
 from spanlife.rating.capacity.measures.base import Reading
+from spanlife.rating.capacity.model import needs_plasticity
+
+_BALANCE = "*CONTROLS,PARAMETERS=FIELD\n0.05,0.01\n"
+"""Tens of newtons may be out of balance, once the last correction is under 1 % of the step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,8 @@ class Stepper:
     journal: Journal
     scratch: Path
     taken: int = 0
+    name: str = "step"
+    """What its jobs are called, before their numbers."""
 
     def estimated_start(self) -> Sample:
         """Return the linear state under self-weight. A step from it applies that weight too."""
@@ -57,7 +63,7 @@ class Stepper:
     def step(self, start: Sample, line: Line) -> Sample | None:
         """Return the state on `line`, or None if no equilibrium was found."""
         self.taken += 1
-        job = f"step{self.taken:03d}"
+        job = f"{self.name}{self.taken:03d}"
 
         def run() -> Entry:
             solved = self._solve(job, start, line)
@@ -76,7 +82,7 @@ class Stepper:
     def keep_only(self, *samples: Sample) -> None:
         """Delete the restart files of the steps so far, but for these."""
         kept = {sample.point.job for sample in samples}
-        for job in {f"step{n:03d}" for n in range(1, self.taken + 1)} - kept:
+        for job in {f"{self.name}{n:03d}" for n in range(1, self.taken + 1)} - kept:
             self._driver.discard(job)
             (self.journal.folder / f"{job}.rout").unlink(missing_ok=True)
 
@@ -84,11 +90,11 @@ class Stepper:
         driver = self._driver
         if start.line is None:
             solved = driver.step(
-                job, None, line, load_cards(self.measures.linear.model.self_weight)
+                job, None, line, _BALANCE + load_cards(self.measures.linear.model.self_weight)
             )
         else:
             self._restore(start, start.line)
-            solved = driver.step(job, start.point, line)
+            solved = driver.step(job, start.point, line, _BALANCE)
         if solved is not None:
             _copy(f"{job}.rout", self.scratch, self.journal.folder)
         return solved
@@ -106,19 +112,20 @@ class Stepper:
     def _shells(self) -> ShellModel:
         linear = self.measures.linear
         flat = linear.model.shells
-        return replace(flat, nodes=flat.nodes + panel_bows(linear) + flange_sway(linear)[0])
+        return replace(flat, nodes=flat.nodes + initial_shape(linear))
 
     @cached_property
     def _driver(self) -> Driver:
         shells, linear = self._shells, self.measures.linear
+        study = linear.model.study
         control = Control(nodal_load(linear.load), shells.spare_node, shells.spare_element)
         cold = "*INITIAL CONDITIONS,TYPE=TEMPERATURE\nSHELLNODES,0.\n"
         return Driver(
             self.scratch,
-            shells.cards(plastic=True) + cold + control.cards(),
+            shells.cards(plastic=needs_plasticity(study)) + cold + control.cards(),
             control,
             PRINT_STATE,
-            linear.model.study.solve.stall_minutes * 60,
+            study.solve.stall_minutes * 60,
             self.journal.meter,
         )
 

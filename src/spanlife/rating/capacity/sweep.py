@@ -6,13 +6,14 @@ import numpy as np
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.files.sections import Section
-from spanlife.rating.capacity.estimate import Demand, Estimate, panel_shares
+from spanlife.rating.capacity.estimate import Demand, Estimate, compression, panel_shares
 from spanlife.rating.capacity.influence import Influence, placements
 from spanlife.rating.capacity.loading import Placement, rating_train, train_load
 from spanlife.rating.capacity.model import BridgeModel, build_model
 from spanlife.rating.population.realisations import as_built
 from spanlife.rating.study import RatingStudy
 from spanlife.structure.loads import downward
+from spanlife.structure.mesh import Array
 
 
 class Candidate(Section):
@@ -38,8 +39,8 @@ def sweep(study: RatingStudy, folder: Path) -> Sweep:
     model = build_model(study, as_built(study), rough=True)
     standing = survey(model, solver)
     moving = _candidates(model, Influence.solve(model, solver))
-    shares = np.array([[*c.demand.plates, *panel_shares(model, c.demand)[0]] for c in moving])
-    critical = [moving[i] for i in np.unique(shares.argmax(axis=0))]
+    shares = np.array([_effects(model, each.demand) for each in moving])
+    critical = [moving[i] for i in np.unique(shares.argmax(axis=0)[shares.max(axis=0) > 0])]
     critical.sort(key=lambda c: Estimate.of(model, standing.permanent, c.demand).first_damage)
     return Sweep(permanent=standing.permanent, elc=standing.elc, alc=tuple(critical))
 
@@ -52,12 +53,20 @@ def survey(model: BridgeModel, solver: LinearSolver) -> Sweep:
     return Sweep(permanent=permanent, elc=Candidate(placement=None, demand=elc))
 
 
+def _effects(model: BridgeModel, demand: Demand) -> Array:
+    """Return all that a position can be the worst for."""
+    reactions, flanges = np.array(demand.bearings), compression(model, demand).ravel()
+    panels = panel_shares(model, demand)[0]
+    return np.concatenate([demand.plates, panels, flanges, reactions, -reactions])
+
+
 def _candidates(model: BridgeModel, influence: Influence) -> list[Candidate]:
     forces = np.array([model.forces_in_panels(state) for state in influence.states])
     readings = np.array([model.gauges.read(state.strain) for state in influence.states])
+    reactions = np.array([model.reactions(state.displacement) for state in influence.states])
     layouts, found = rating_train(model.study).layouts, []
     for at in placements(model.study):
         weights = influence.weights(layouts[at.layout], at.position_m, at.direction)
-        effects = (np.tensordot(weights, each, axes=1) for each in (forces, readings))
+        effects = (np.tensordot(weights, each, axes=1) for each in (forces, readings, reactions))
         found.append(Candidate(placement=at, demand=Demand.from_readings(model, *effects)))
     return found

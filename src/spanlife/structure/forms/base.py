@@ -26,3 +26,6 @@ class Form:
     """Returns the mass of deck that each node carries."""
     loss_at: Callable[[Bridge, Plate | None, Loss, Array], Array]
     """Returns the thickness lost at points of a plate or, without one, of the deck."""
+    sway_forces: Callable[[Bridge, Mesh, Array, float], Array]
+    """Returns lower bounds on the force at which each panel's bottom and top flange buckle
+    sideways, given each element's thickness and the modulus. Zero is safe, and costs modes."""

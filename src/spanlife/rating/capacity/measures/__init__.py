@@ -1,12 +1,22 @@
 """The damage measures, one to a file, and the limit states that they make up."""
 
 from spanlife.rating.capacity.measures.base import Measure
+from spanlife.rating.capacity.measures.bearing import EndFailure
 from spanlife.rating.capacity.measures.buckling_load import BucklingLoad
 from spanlife.rating.capacity.measures.flange import GlobalBuckling, LocalBuckling
 from spanlife.rating.capacity.measures.panel import PanelBuckling
+from spanlife.rating.capacity.measures.sway import Sway
 from spanlife.rating.capacity.measures.yielding import Yield
 
 LimitState = tuple[type[Measure], ...]
 """It is reached when any of its measures is, at any place."""
 
-ONSET: LimitState = (PanelBuckling, Yield, GlobalBuckling, LocalBuckling, BucklingLoad)
+ONSET: LimitState = (
+    PanelBuckling,
+    Yield,
+    GlobalBuckling,
+    LocalBuckling,
+    Sway,
+    BucklingLoad,
+    EndFailure,
+)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -11,7 +11,7 @@ from spanlife.calculix.shells import State
 from spanlife.rating.capacity.estimate import NEVER
 from spanlife.rating.capacity.linearised import Linearised
 from spanlife.rating.capacity.model import BridgeModel
-from spanlife.structure.gauges import equivalent_strain, is_mostly_shear
+from spanlife.structure.gauges import is_mostly_shear
 from spanlife.structure.mesh import Array, Place
 from spanlife.structure.panels import bow
 
@@ -23,24 +23,27 @@ class Reading:
     bows: Array
     """Each panel's growth of bow."""
     strains: Array
-    """Each assessed plate's peak von Mises strain."""
+    """Each assessed plate's peak of `judged_strains`."""
     peaks: Array
     """Where each peak is, and then 1 if it is mostly shear."""
     sway: Array
     """The sideways movement of every node. Only main webs' nodes are not zero."""
+    reactions: Array = field(default_factory=lambda: np.zeros(0))
+    """The upward force from each bearing."""
     state: State | None = None
     """Every displacement and strain."""
 
     @classmethod
     def of(cls, model: BridgeModel, state: State) -> Self:
         readings = model.gauges.read(state.strain)
-        strains = equivalent_strain(readings)
+        strains = model.judged_strains(readings)
         worst = model.gauges.worst(strains)
         return cls(
             bows=np.array([np.abs(bow(p, state.displacement)).max() for p in model.mesh.panels]),
             strains=strains[worst],
             peaks=np.column_stack([model.gauges.points[worst], is_mostly_shear(readings[worst])]),
             sway=np.where(np.isfinite(model.thickness.of_nodes), state.displacement[:, 1], 0.0),
+            reactions=model.reactions(state.displacement),
             state=state,
         )
 
@@ -86,3 +89,23 @@ class Measure(Check, ABC):
     def reserve(self, ends: tuple[Reading, Reading], load: float) -> float:
         """Return the load at its threshold, from the readings unloaded and at `load`."""
         return NEVER
+
+
+@dataclass(frozen=True, eq=False)
+class LoadLimit(Measure, ABC):
+    """A threshold that is known, as a load, before the push starts."""
+
+    limit: float
+    point: Array
+
+    def utilisation(self, loads: Sequence[float], readings: Sequence[Reading]) -> float:
+        return loads[-1] / self.limit if self.limit else 1.0
+
+    def where(self, reading: Reading) -> Array:
+        return self.point
+
+    def expected(self, unloaded: float) -> float:
+        return self.limit
+
+    def reserve(self, ends: tuple[Reading, Reading], load: float) -> float:
+        return self.limit

@@ -1,47 +1,57 @@
-"""The linear buckling load, which no capacity may pass by much."""
+"""The linear buckling load of a web, a stiffener or an outstand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
-from spanlife.rating.capacity.imperfection import sway_modes
+from spanlife.rating.capacity.buckles import Buckle
+from spanlife.rating.capacity.estimate import sway_share
 from spanlife.rating.capacity.linearised import Linearised
-from spanlife.rating.capacity.measures.base import Measure, Reading
-from spanlife.rating.capacity.measures.flange import GlobalBuckling
-from spanlife.rating.capacity.measures.panel import PanelBuckling
-from spanlife.structure.mesh import Array
+from spanlife.rating.capacity.measures.base import LoadLimit, Reading
+from spanlife.rating.capacity.measures.panel import PANEL, TRANSVERSE
+
+STIFFENER, OUTSTAND = "stiffener buckling", "outstand buckling"
 
 
 @dataclass(frozen=True, eq=False)
-class BucklingLoad(Measure):
-    """The load reaches a mode's. Only a panel has strength beyond buckling."""
+class BucklingLoad(LoadLimit):
+    """The load nears a mode's. Only a panel may pass it, and not by much."""
 
-    limit: float
-    like: Measure
-    """The measure of what moves most in that mode."""
+    sheared: bool = False
 
     @classmethod
     def on(cls, linear: Linearised) -> Iterator[Self]:
-        ratio, sways = linear.model.study.damage.buckling_load_ratio, sway_modes(linear)
-        panels, flanges = list(PanelBuckling.on(linear)), list(GlobalBuckling.on(linear))
-        for mode, load in enumerate(linear.modes.values.tolist()):
-            like: Measure = panels[linear.mode_bows[mode].argmax()]
-            if mode in sways:
-                moved = np.abs(linear.modes.shapes[mode, :, 1])
-                like = flanges[np.argmax([moved[flange.nodes].max() for flange in flanges])]
-            limit = load * (min(ratio, 1.0) if mode in sways else ratio)
-            yield cls(like.mode, like.place, like.location, limit, like)
-
-    def utilisation(self, loads: Sequence[float], readings: Sequence[Reading]) -> float:
-        return loads[-1] / self.limit if self.limit else 1.0
-
-    def where(self, reading: Reading) -> Array:
-        return self.like.where(reading)
-
-    def expected(self, unloaded: float) -> float:
-        return self.limit
+        model = linear.model
+        for load, own in zip(linear.modes.values.tolist(), linear.buckles, strict=True):
+            place = own.plate.place
+            if own.kind == "panel":
+                mode = PANEL if place.member == "main girder" else TRANSVERSE
+                limit = load * model.study.damage.buckling_load_ratio
+                sheared = bool(linear.estimate.in_shear[model.mesh.panels.index(own.plate)])
+                centre = own.plate.points.mean(axis=(0, 1))
+                yield cls(mode, place, place.name, limit, centre, sheared)
+            elif own.kind in ("stiffener", "outstand"):
+                mode = STIFFENER if own.kind == "stiffener" else OUTSTAND
+                location = f"{place.name}, {own.plate.part}"
+                yield cls(mode, place, location, _bowed(linear, own, load), own.point)
 
     def in_shear(self, reading: Reading) -> bool:
-        return self.like.in_shear(reading)
+        return self.sheared
+
+
+def _bowed(linear: Linearised, own: Buckle, load: float) -> float:
+    """Return the load at which a bow grows as a panel's may, with no gain from membrane action."""
+    model, plate = linear.model, own.plate
+    damage = model.study.damage
+    if own.kind == "stiffener" and plate.part == "bearing stiffener":
+        return sway_share(damage) * load
+    if own.kind == "stiffener":
+        webs = [i for i, web in enumerate(model.mesh.panels) if plate.nodes[0, 0] in web.nodes]
+        thickness, breadth = model.panel_thickness[webs].min(), plate.along[-1]
+    else:
+        thickness, breadth = model.thickness.mean(model.mesh, plate), plate.across[-1]
+    growth = damage.panel_bow_ratio * thickness
+    share = min(
+        growth / (growth + model.study.mesh.bow_per_depth * breadth), damage.buckling_load_ratio
+    )
+    return float(max(share * (load + linear.weight) - linear.weight, 0.0))

@@ -6,13 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from spanlife.rating.capacity.estimate import bowed_share
 from spanlife.rating.capacity.linearised import Linearised
 from spanlife.rating.capacity.measures.base import Measure, Reading
 from spanlife.structure.mesh import Array
 
 PANEL, TRANSVERSE = "panel buckling", "transverse member buckling"
-POST_BUCKLING = 0.12
-"""A typical rise of a panel's load with the square of bow over thickness. It only aims steps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +26,14 @@ class PanelBuckling(Measure):
     buckling: float
     """The load of the first computed mode in which it takes part."""
     least: float
-    """What it buckles above, if no computed mode reaches it."""
+    """The load at the threshold, by theory that errs low."""
     among_first: bool
     sheared: bool
 
     @classmethod
     def on(cls, linear: Linearised) -> Iterator[Self]:
         model = linear.model
-        bow_per_depth, ratio = model.study.mesh.bow_per_depth, model.study.damage.panel_bow_ratio
+        ratio = model.study.damage.panel_bow_ratio
         for i, panel in enumerate(model.mesh.panels):
             yield cls(
                 mode=PANEL if panel.place.member == "main girder" else TRANSVERSE,
@@ -43,10 +42,10 @@ class PanelBuckling(Measure):
                 panel=i,
                 centre=panel.points.mean(axis=(0, 1)),
                 thickness=model.panel_thickness[i],
-                first_bow=bow_per_depth * panel.across[-1],
+                first_bow=model.first_bows[i],
                 limit=ratio * model.panel_thickness[i],
                 buckling=linear.panel_buckling[i],
-                least=max(linear.estimate.bounds[i], linear.modes.values.max(initial=0.0)),
+                least=linear.panel_loads[i],
                 among_first=linear.panel_buckling[i] < 1.3 * linear.first_buckling,
                 sheared=bool(linear.estimate.in_shear[i]),
             )
@@ -68,10 +67,7 @@ class PanelBuckling(Measure):
         return self.sheared
 
     def reserve(self, ends: tuple[Reading, Reading], load: float) -> float:
-        return min(self.buckling, self.least)
+        return self.least
 
     def _share(self, utilisation: float) -> float:
-        """Return load over buckling load: Southwell's g / (g + g0), plus membrane action."""
-        growth, first = utilisation * self.limit, self.first_bow
-        membrane = POST_BUCKLING * ((growth + first) ** 2 - first**2) / self.thickness**2
-        return growth / (growth + first) + membrane
+        return bowed_share(utilisation * self.limit, self.first_bow, self.thickness)

@@ -7,9 +7,11 @@ from typing import Self
 import numpy as np
 
 from spanlife.rating.capacity.estimate import NEVER
+from spanlife.rating.capacity.imperfection import flange_bow, flange_modes, longest_bay
 from spanlife.rating.capacity.linearised import YIELDED_STIFFNESS, Linearised
 from spanlife.rating.capacity.measures.base import Measure, Reading
-from spanlife.structure.mesh import Array
+from spanlife.rating.capacity.model import needs_plasticity
+from spanlife.structure.mesh import Array, Plate
 
 YIELD = "yield"
 
@@ -27,7 +29,8 @@ class Yield(Measure):
 
     @classmethod
     def on(cls, linear: Linearised) -> Iterator[Self]:
-        model = linear.model
+        model, bowed = linear.model, _bow_allowances(linear)
+        plastic = needs_plasticity(model.study)
         for i, plate in enumerate(model.gauges.plates):
             yield cls(
                 mode=YIELD,
@@ -35,8 +38,8 @@ class Yield(Measure):
                 location=f"{plate.place.name}, {plate.part}",
                 plate=i,
                 is_web=plate.part == "web",
-                limit=model.limit_strain,
-                elastic=model.yield_strain / model.limit_strain,
+                limit=model.limit_strain / bowed.get(plate, 1.0),
+                elastic=model.yield_strain / model.limit_strain if plastic else 1.0,
                 first_yield=linear.first_yield,
             )
 
@@ -47,7 +50,7 @@ class Yield(Measure):
         return np.asarray(reading.peaks[self.plate, :3])
 
     def straightened(self, utilisation: float) -> float:
-        return self._stress(utilisation) / self._stress(1)
+        return self._stress(utilisation) / self._stress(1) if self.elastic < 1 else utilisation
 
     def expected(self, unloaded: float) -> float:
         return self.first_yield
@@ -61,3 +64,20 @@ class Yield(Measure):
 
     def _stress(self, utilisation: float) -> float:
         return min(utilisation, self.elastic + YIELDED_STIFFNESS * (utilisation - self.elastic))
+
+
+def _bow_allowances(linear: Linearised) -> dict[Plate, float]:
+    """Return Perry's factor on the stress of each top flange whose bow is not in the mesh.
+
+    Such a flange is far from buckling, so no mode gives its bow a shape.
+    """
+    model, shaped, found = linear.model, flange_modes(linear), {}
+    study, compressed = model.study, linear.estimate.sways[:, 1] < NEVER / 100
+    for (_, top), pushed in zip(model.mesh.flanges, compressed, strict=True):
+        place, width = top.place, top.across[-1]
+        if pushed and place.member == "main girder" and (place.side, place.span) not in shaped:
+            gauge = max(width - study.damage.averaging_length_mm / 1000, 0) / 2
+            euler = np.pi**2 * model.metal.modulus * (width / longest_bay(study.bridge)) ** 2 / 12
+            growth = 1 / (1 - min(model.metal.yield_stress / euler, 0.5))
+            found[top] = 1 + growth * flange_bow(model) * gauge * 12 / width**2
+    return found

@@ -1,0 +1,70 @@
+"""Bearings that the train would make pull. Drawings seldom say whether anything holds them down.
+
+So the bridge is pushed both ways, held and lifted, and the weaker counts. Elastic steel on
+one-way supports has no memory: at any load it stands as if on just those that it then touches.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spanlife.calculix.linear import LinearSolver
+from spanlife.rating.capacity.estimate import Demand, Estimate
+from spanlife.rating.capacity.loading import train_load
+from spanlife.rating.capacity.position import Position, Search
+from spanlife.structure.loads import downward
+
+MOST_SHED = 1.7
+"""Lifting a neighbour's end takes a span from nearly fixed to simple, which is less than this."""
+
+
+@dataclass(frozen=True)
+class Uplift:
+    """The load factor at which a bearing first pulls, and which."""
+
+    load: float
+    location: str
+
+
+def first_uplift(search: Search, positions: list[Position]) -> Uplift:
+    """Return the earliest uplift of any of these positions."""
+    lifts = np.min([_lifts(search, position) for position in positions], axis=0)
+    return Uplift(float(lifts.min()), positions[0].rough.ends[lifts.argmin()].place.name)
+
+
+def lifted_positions(search: Search, load: float) -> dict[Position, float]:
+    """Return each position that matters, on the bearings that it touches at `load`.
+
+    With each goes the load at which it first lifts, below which it cannot govern.
+    """
+    found = {}
+    for number, position in enumerate(search.positions):
+        lifts = _lifts(search, position)
+        if lifts.min() < load and search.expected(position).min() < MOST_SHED * load:
+            pulling = frozenset(np.flatnonzero(lifts < load).tolist())
+            lifted = settled(position, pulling, load, search.solver, f"lifted{number}")
+            if lifted.rough.lifted:
+                found[lifted] = float(lifts.min())
+    return found
+
+
+def _lifts(search: Search, position: Position) -> np.ndarray:
+    solved = search.solved.get(position)
+    return (solved.estimate if solved else position.estimate).lifts
+
+
+def settled(
+    position: Position, lifted: frozenset[int], load: float, solver: LinearSolver, job: str
+) -> Position:
+    """Free the bearings that pull, and restore any that would sink, until none does either."""
+    held = position.rough
+    train = downward(train_load(held.study, held.mesh, position.placement))
+    tried = set()
+    while lifted not in tried:
+        tried.add(lifted)
+        model = replace(held, lifted=lifted)
+        permanent, moving = solver.static(job, model.shells, [model.self_weight, train])
+        reactions = model.reactions(permanent.plus(moving, load).displacement)
+        lifted = frozenset(np.flatnonzero(reactions < 0).tolist())
+    estimate = Estimate.of(model, Demand.of(model, permanent), Demand.of(model, moving))
+    return Position(position.placement, model, estimate)

@@ -1,0 +1,90 @@
+"""What the steel over a bearing can carry, with the loss at its own place.
+
+The section is the bearing stiffener and 15 eps t of web each way, as in EN 1993-1-5, 9.1 and 9.4.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from spanlife.calculix.materials import Metal
+from spanlife.structure.drawing import Bridge
+from spanlife.structure.forms.base import Loss
+from spanlife.structure.mesh import Array, Bearing, Mesh, Place, Plate
+from spanlife.structure.thickness import left_at
+
+WEB_THICKNESSES = 15
+EFFECTIVE_HEIGHT = 0.75
+IMPERFECTION = 0.49
+"""That of buckling curve c."""
+ON_ITS_EDGE = math.sqrt(2) - 1
+"""The share of its squash load that a one-sided stiffener carries, loaded along its edge."""
+SLICE_M = 0.05
+"""Crushing needs a band about this high, a few times a plate's thickness, to fold in."""
+
+
+@dataclass(frozen=True, eq=False)
+class End:
+    """The reactions, in newtons, at which a member's end fails."""
+
+    place: Place
+    point: Array
+    crushing: float
+    strut: float
+
+
+def ends(bridge: Bridge, mesh: Mesh, loss: Loss, metal: Metal) -> tuple[End, ...]:
+    """Return the end over each bearing."""
+    return tuple(_end(bridge, mesh, bearing, loss, metal) for bearing in mesh.bearings)
+
+
+def _end(bridge: Bridge, mesh: Mesh, bearing: Bearing, loss: Loss, metal: Metal) -> End:
+    root = bearing.nodes[len(bearing.nodes) // 2]
+    flats = [p for p in mesh.plates if p.part == "bearing stiffener" and p.nodes[0, 0] == root]
+    place, height = flats[0].place, float(flats[0].along[-1])
+    count = math.ceil(height / SLICE_M)
+    heights = (np.arange(count) + 0.5) / count
+    points = mesh.nodes[root] + np.outer(heights, [0, 0, height])
+    flat = left_at(bridge, flats[0], loss, points, flats[0].drawn[0])
+    web = sum(
+        _web_area(bridge, panel, edge, loss, points, metal)
+        for panel in mesh.panels
+        for edge in (0, -1)
+        if panel.place.member == place.member and panel.nodes[edge, 0] == root
+    )
+    outstand, sides = _outstand(bridge, flats[0]), len(flats)
+    seated = min(outstand, float(np.linalg.norm(mesh.nodes[bearing.nodes[0]] - mesh.nodes[root])))
+    widths = np.append(seated, np.full(count - 1, outstand))
+    area = web + flat * widths * (2 if sides == 2 else ON_ITS_EDGE)
+    # The web feeds the reaction in all the way up, but may leave most of it to the upper half.
+    squash = metal.yield_stress * float((area / np.minimum(2 - 2 * heights, 1)).min())
+    inertia = (sides * outstand) ** 3 / 12 / np.mean(1 / flat)
+    euler = math.pi**2 * metal.modulus * inertia / (EFFECTIVE_HEIGHT * height) ** 2
+    crushing = metal.yield_stress * float(area[0])
+    return End(place, mesh.nodes[root], crushing, squash * _reduction(math.sqrt(squash / euler)))
+
+
+def _outstand(bridge: Bridge, flat: Plate) -> float:
+    if flat.place.member == "main girder":
+        return bridge.main_girders.bearing_stiffeners.outstand_mm / 1000
+    return float(flat.across[-1])
+
+
+def _web_area(
+    bridge: Bridge, web: Plate, edge: int, loss: Loss, points: Array, metal: Metal
+) -> Array:
+    """Return the area of one panel that works with the stiffener, at the height of each point."""
+    reach = WEB_THICKNESSES * math.sqrt(235e6 / metal.yield_stress)
+    inward = (np.arange(4) + 0.5) / 4 * min(reach * web.drawn[edge], web.along[-1])
+    stations = inward if edge == 0 else web.along[-1] - inward
+    drawn = web.drawn[np.searchsorted(web.along[::2], stations) - 1]
+    near = points[:, None] + np.outer(inward if edge == 0 else -inward, web.axes[0])
+    thickness = left_at(bridge, web, loss, near, drawn).mean(axis=1)
+    return np.asarray(thickness * np.minimum(reach * thickness, web.along[-1] / 2))
+
+
+def _reduction(slenderness: float) -> float:
+    """Return chi of EN 1993-1-1, 6.3.1.2."""
+    phi = (1 + IMPERFECTION * (slenderness - 0.2) + slenderness**2) / 2
+    return min(1 / (phi + math.sqrt(phi**2 - slenderness**2)), 1.0)
