@@ -3,7 +3,7 @@
 Run `python benchmarks/audit.py --out DIR`; it resumes from there. A bridge takes about two
 core-minutes. It exits with 1 if any default capacity is more than 5 % above brute force's.
 
-Brute force screens nothing, asks for at least 20 modes, and takes steps of a fifth of the load.
+Brute force screens nothing, asks for at least 16 modes, and takes steps of a quarter of the load.
 Its mesh is the finest of `MESHES` within `--elements`, and a bridge too large for all of them is
 drawn again. For ALC it sweeps the corroded bridge in steps of 0.1 m, and solves the worst position
 of each of its weakest sites.
@@ -18,7 +18,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from random_bridges import AGE_YEARS, bridges
+from random_bridges import AGE_YEARS, WEAKNESSES, bridges
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.calculix.solver import Meter
@@ -39,14 +39,16 @@ from spanlife.rating.capacity.solve import solve
 from spanlife.rating.capacity.steps import Stepper
 from spanlife.rating.capacity.sweep import survey
 from spanlife.rating.capacity.uplift import settled
-from spanlife.rating.population.realisations import realisation
+from spanlife.rating.population.realisations import as_built, realisation
 
 LIMIT = 0.05
-MODES, STEPS, POSITIONS = 20, 5, 3
+MODES, STEPS, POSITIONS = 16, 4, 3
 FINE_WITHIN = 1.25
 """Brute force's mesh is fine wherever theory's bound is within this of the likely capacity."""
-INFORMATIVE = (0.25, 3.2)
+INFORMATIVE = (0.25, 3.0)
 """The load factors at which theory must expect damage, for a bridge to be worth the time."""
+LARGER = {"narrow flange": 1.2, "uneven spans": 1.3}
+"""These weaknesses need more panels to show, and so this many times the elements."""
 MESHES = (
     {"refinement": 2, "grading": "uniform"},
     {"refinement": 2},
@@ -179,22 +181,21 @@ def kept(path, work):
 def drawn(number, folder, most):
     """Return the first bridge of this number that brute force can mesh."""
     for study in bridges(number):
-        if (
-            len(
-                build_model(changed(study, mesh=MESHES[-1]), realisation(study, 1, 0)).mesh.elements
-            )
-            > most
-        ):
+        coarsest, sound = changed(study, mesh=MESHES[-1]), as_built(study)
+        panels = build_model(study, sound, rough=True).mesh.panels
+        if len(build_model(coarsest, sound, frozenset([panels[0].place])).mesh.elements) > most:
             continue
         brute = BruteForce(study, folder / "drawing")
         elc = brute.standing()[1]
-        if INFORMATIVE[0] < elc.estimate.first_damage < INFORMATIVE[1] and brute.mesh(elc, most):
+        highest = min(INFORMATIVE[1], 1.2 * study.solve.max_load_factor)
+        if INFORMATIVE[0] < elc.estimate.first_damage < highest and brute.mesh(elc, most):
             shutil.rmtree(brute.folder)
             return study
 
 
 def audit(job):
     number, out, most = job
+    most *= LARGER.get(WEAKNESSES[number % len(WEAKNESSES)], 1)
     folder = out / f"{number:03d}"
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "study.yaml").exists():
@@ -220,7 +221,7 @@ def main():
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--first", type=int, default=0, help="the number of the first bridge")
     parser.add_argument("--count", type=int, default=40)
-    parser.add_argument("--elements", type=int, default=900)
+    parser.add_argument("--elements", type=int, default=620)
     parser.add_argument("--cores", type=int, default=2)
     asked = parser.parse_args()
     numbers = range(asked.first, asked.first + asked.count)

@@ -113,7 +113,7 @@ def _study(chance, weakness):
             "bow_per_depth": chance.choice([0.00025, 0.00025, 0.00025, 0.001, 0.005]),
             "flange_bow_per_bay": chance.choice([0.001, 0.001, 0.001, 0.004]),
         },
-        "solve": {"max_load_factor": chance.choice([1.5, 4, 4, 4])},
+        "solve": {"max_load_factor": chance.choice([1.5, 4, 4, 4, 4])},
     }
 
 

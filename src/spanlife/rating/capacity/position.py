@@ -129,7 +129,7 @@ class Search:
         nearest = np.where(known, theory, np.inf).argmin(axis=0)
         measured = np.take_along_axis(ratios, nearest[None], axis=0)[0]
         at_least = np.maximum(ratios.max(axis=0), self._assumed(ratios, known))
-        return np.where(known.any(axis=0), measured, at_least)
+        return np.asarray(np.where(known.any(axis=0), measured, at_least))
 
     def _assumed(self, ratios: Array, known: Array) -> Array:
         model = self.positions[0].rough

@@ -44,7 +44,7 @@ class Damage(Section):
     buckling_load_ratio: Annotated[Number, Field(ge=0.5, le=3)] = 1.1
     """No capacity exceeds the linear buckling load by more than this ratio."""
     plastic_strain: Annotated[Number, Field(ge=0, le=0.01)] = 1e-4
-    """Yield: the equivalent plastic strain. Above 0.0002, the steel is plastic and the mesh finer."""
+    """Yield: the equivalent plastic strain. Above 0.0002, the steel itself is plastic."""
     yield_at: Literal["surface", "integration_points"] = "surface"
     """Where yield is judged. Integration points lie inside a plate and see bending yield late."""
     averaging_length_mm: Annotated[Number, Field(ge=20, le=1000)] = 200
