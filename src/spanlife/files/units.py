@@ -93,7 +93,7 @@ _KINDS: dict[tuple[str, Powers], dict[str, float]] = {
 _KEY_UNIT = "(?:mm[234]?|m[234]?|kn|knm|[mg]pa|s|years|hz|kmh|mph|bsu|kg)"
 _KEY = re.compile(rf"(.+?)_({_KEY_UNIT}(?:_per_{_KEY_UNIT})?)")
 _SIGNS = str.maketrans(
-    {"\u03bc": "u", "\u03b5": "strain", "\u2212": "-", "\u2044": "/", "\u201d": '"'}
+    {"\u03bc": "u", "\u03b5": "strain", "\u2212": "-", "\u2044": "/", "\u201d": '"', "\u00d7": "x"}
     | dict.fromkeys("\u2019\u2032", "'")
     | dict.fromkeys("_*\u00b7\u22c5()[]{}", " ")
 )

@@ -69,6 +69,8 @@ EXPORTS = {
         "Timestamp            SG 1\n                     µε\n" + rows("15/03/2024 09:30:0{i}  {v}"),
     ),
     "a unit column": ("value", "t,value,unit\n" + rows("{i},{v},microstrain")),
+    "one column": ("SG1", "SG1 microstrain\n" + rows("{v}")),
+    "two aligned": ("SG1", "n  SG1 microstrain\n" + rows("{i}  {v}")),
     "milliseconds": ("SG1", "time_ms,SG1_ue\n" + rows("{i},{v}")),
 }
 
@@ -134,15 +136,28 @@ def test_the_study_can_state_the_unit_and_the_modulus(tmp_path):
     ("heading", "factor"),
     [
         *(("SG1_ksi", 6.894757), ("Stress (ksi) north", 6.894757), ("ksi 3", 6.894757)),
-        *(("SG (N) [N/mm²]", 1), ("Stress / MPa", 1), ("stressMPa", 1), ("Bar 2 kPa", 0.001)),
+        *(("SG (N) [N/mm²]", 1), ("Stress / MPa", 1), ("stressMPa", 1), ("Bar 2 kgf_mm2", 9.80665)),
         *(("Microstrain 2", 0.2), ("Strain_µm/m", 0.2), ("Strain mm/m", 200), ("SG in ue", 0.2)),
+        ("SG (\N{MULTIPLICATION SIGN}10⁻⁶)", 0.2),
     ],
 )
 def test_a_channels_name_may_hold_its_unit_anywhere(read, heading, factor):
-    assert read(f"{heading}\n0\n2\n", heading) == (pytest.approx([0, 2 * factor]), "")
+    assert read(f"{heading}\n0\n5\n", heading) == (pytest.approx([0, 5 * factor]), "")
 
 
-@pytest.mark.parametrize("heading", ["Gauge 3", "SG (top)", "Bar 2", "Strain gauge A", "Web M2"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Gauge 3",
+        "SG (top)",
+        "Bar 2",
+        "Strain gauge A",
+        "Web M2",
+        "Pier PA",
+        "Top flange TF",
+        "Top bar",
+    ],
+)
 def test_a_channel_with_no_unit_is_in_mpa_and_says_so(read, heading):
     stresses, cautions = read(f"{heading}\n0\n2\n", heading)
     assert stresses == [0, 2] and "states no unit, and is taken to be in MPa" in cautions
@@ -156,6 +171,9 @@ def test_a_channel_with_no_unit_is_in_mpa_and_says_so(read, heading):
         ("Stress (furlongs)\n0\n", {"column": "Stress (furlongs)"}, "'furlongs' is not a unit"),
         ("t,SG\ns,Volts\n0,1\n", {"column": "SG"}, "row 2: SG: 'Volts' is not"),
         ("Strain 1\n0\n", {"column": "Strain 1"}, "a strain with no unit"),
+        ("SG x1000 psi\n0\n", {"column": "SG x1000 psi"}, "'x1000' is not a unit"),
+        ("SG (1000 psi)\n0\n", {"column": "SG (1000 psi)"}, "'1000 psi' is not a unit"),
+        ("stress_mpa,Unit (SI or US)\n0,ksi\n", {}, "row 2: the unit is given as 'ksi'"),
         ("strain\n0\n", {}, "has no unit"),
         ("SG (ksi)\n0\n", {"column": "SG", "unit": "MPa"}, "by the study to be in 'MPa', but"),
         ("stress_mpa,unit\n0,ksi\n", {}, "row 2: the unit is given as 'ksi'"),
@@ -196,6 +214,16 @@ def test_a_signal_may_pass_through_a_mark(read):
         pytest.approx(np.multiply(values, 0.2)),
         "",
     )
+
+
+def test_settings_under_the_headings_are_not_readings(read):
+    settings = "TraceName,CH1\nBlockSize,7\nVUnit,ue\nSampleRate,100\nHUnit,s\n"
+    stresses, cautions = read(settings + rows(",{v}"), "CH1")
+    assert stresses == pytest.approx(MPA) and "in 3 rows, from '7' in row 2" in cautions
+
+
+def test_strain_under_a_heading_of_stress_is_doubted(read):
+    assert "spans only 0.0003 MPa" in read("stress_mpa\n0\n0.0003\n")[1]
 
 
 def test_a_mark_can_be_declared(read):

@@ -38,6 +38,9 @@ def read(tmp_path):
         "position_ft,load,unit\n10,50,KIP\n",
         "position,unit,load,unit\n10,ft,50,kip\n",
         "position,load,load_unit,position_units\n10,50,kip,ft\n",
+        "position,load,force_unit,length_unit\n10,50,kip,ft\n",
+        "position_ft,load_kip\n-,-\n10,50\n",
+        "```\nposition_ft,load_kip\n10,50\n```\n",
         "position,load\n10 ft,50kip\n",
         "position_m,load_kn\n10',50 kip\n",
         "position_ft,load_kip,unit\nft,kips,\n10,50,kip\n",
@@ -78,6 +81,7 @@ def test_a_unit_is_used_wherever_it_stands(read, text):
         ("position_m,load_t,load_kip\n0,20,44\n", "two columns, 'load_t' and 'load_kip'"),
         ("position_m,load_kn\n3/8,20\n", "row 2: position_m '3/8' is not a number"),
         ("position_m,load_kn\n0,9999\n", "row 2: .* a mark for a missing value"),
+        ("axle,position_m,load_kn\n1,0,20\nTotal,9,20\n", "row 3: 'Total' is a statistic"),
         ("position_m,load_kn\nfront,heavy\n0,20\n", "row 2: position_m 'front' is not a number"),
     ],
 )

@@ -115,6 +115,7 @@ def test_a_limit_settles_the_decimal_mark(read):
             CLEAN.replace("2024-03-15", "13/02/2024").replace("2019-11-02", "2/13/2019"),
             "row 3: .*order",
         ),
+        (CLEAN.replace("2024-03-15", "45366"), "row 2: .* a spreadsheet's day number"),
         (CLEAN.replace("2024-03-15", "2023-02-29"), "row 2: .* not a full, real date"),
         (CLEAN.replace(",", ";").replace("9.5", "9,525"), "row 2: .* could be 9.525 or 9525"),
         (CLEAN.replace(",", ";").replace("9.5", "9.525"), "row 2: .* could be 9.525 or 9525"),

@@ -23,6 +23,7 @@ STRESS = Column(
 
 _TIME = Column("time_s", "time", required=False, labels=TIME_LABELS)
 _LONGEST_STEP = 1.75
+_FAINTEST_MPA = 0.5
 _MEND = "Restore the missing readings or, if only passing trains were logged, set allow_gaps: true."
 
 
@@ -41,6 +42,8 @@ def logged_history(
         f"{counted} Their cycles are not counted, and may be the largest if the gauge overran."
         for counted in left_out(path, values)
     ]
+    if 0 < (spread := values.max() - values.min()) < _FAINTEST_MPA:
+        cautions.append(f"{path.name}: {stress.name} spans only {spread:.2g} MPa. Check its unit.")
     if not allow_gaps and values.count() < len(values) / 2:
         raise InputError(f"{path}: over half of {stress.name} is blank or marked missing. {_MEND}")
     if len(values) > 1 and "time_s" not in table.frame:

@@ -1,9 +1,11 @@
 """Tables set out with spaces, in which only its place on the line shows that a cell is blank."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import Self
 
@@ -16,7 +18,7 @@ Span = tuple[int, int]
 _QUOTED = r'"(?:[^"]|"")*"(?!\S)'
 _WORD = re.compile(rf"{_QUOTED}|\S+")
 _PHRASE = re.compile(rf"{_QUOTED}|\S+(?: \S+)*")
-_HEADING = re.compile(rf"{_QUOTED}|\S+(?: [(\[][^)\]]*[)\]])?")
+_HEADING = re.compile(rf"{_QUOTED}|\S+(?: [(\[][^)\]]{{0,60}}[)\]])?")
 _ONLY_NUMBERS = re.compile(r"[-+0-9eE.,\s]*")
 _TWO_NUMBERS = re.compile(r"[-+]?[0-9.,]+(?: [-+]?[0-9.,]+)+")
 
@@ -62,9 +64,10 @@ class Alignment:
         # A leading # may be a column of row numbers, or may only mark the line as a comment.
         texts = (heading, re.sub(r"^( *)#", r"\1 ", heading))
 
-        def merit(way: list[Span]) -> tuple[object, int]:
+        def merit(way: list[Span]) -> tuple[object, int, int]:
             full = sum(_full(line, len(way)) is not None for line in lines)
-            return likeness(_texts(heading, way), columns), full
+            like = likeness(_texts(heading, way), columns)
+            return like[:2], full, like.exact
 
         spans = max((way for text in texts for way in _ways(text)), key=merit)
         rows = [cells for line in lines if (cells := _full(line, len(spans)))]
@@ -79,7 +82,7 @@ class Alignment:
 
     def cells(self, line: str) -> list[str] | None:
         """Return a row's cells, or None if it cannot be told which column each is in."""
-        line = line.expandtabs().rstrip("\x1a\r\n ")
+        line = line.expandtabs().rstrip("\x1a`\r\n ")
         if not line:
             return []
         spans = self._placed(line) or _full(line, len(self.headings))
@@ -91,7 +94,8 @@ class Alignment:
         cells: dict[int, Span] = {}
         place, last = 0, -2
         for start, end in _spans(_WORD, line):
-            under = [i for i, (a, b) in enumerate(self.extents) if start < b and a < end]
+            first = bisect_right(self.extents, start, key=itemgetter(1))
+            under = range(first, bisect_left(self.extents, end, key=itemgetter(0)))
             runs_on = start == last + 1
             if len(under) > 1 or not (under or runs_on):
                 return None

@@ -33,6 +33,8 @@ def dates(cells: Sequence[str], column: Column, order: str | None) -> list[date 
             continue
         found = _readings(cell, order)
         named = f"{column.name} {quoted(cell)}"
+        if re.fullmatch(r"[1-5][0-9]{4}(?:[.,][0-9]+)?", cell.strip()):
+            raise CellError(i, f"{named} is a spreadsheet's day number. Format it as a date.")
         if not found:
             raise CellError(i, f"{named} is not a full, real date. Write it as 2024-03-15.")
         if _ANY not in found:

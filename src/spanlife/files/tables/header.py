@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 from spanlife.files.tables.columns import is_nothing, plain, quoted
@@ -14,7 +15,8 @@ from spanlife.files.units import is_unit
 
 _UNIT_LABELS = ("unit", "units", "yunitlabel", "vertunits", "vunit")
 _FOR_ALL = re.compile(r"\W*(?:\w+ )?units?(?: of measure\w*)?(?:\s*[:=,;\t]\s*| +)(.+)", re.I)
-_RULE = re.compile(r"[-=+:|_ ]*[-=_]{3}[-=+:|_ ]*")
+_RULE = re.compile(r"[-=+:|_ ]+")
+_LABEL = re.compile(r"[^\W\d]\D*")
 _AS_SAMPLED = ("", "smp", "data")
 _PROCESSED = ("avg", "min", "max", "std", "tot", "med")
 """What Campbell Scientific's loggers write under a column that does not hold plain samples."""
@@ -66,7 +68,7 @@ def cell(cells: Sequence[str], place: int) -> str:
     return cells[place].strip() if place < len(cells) else ""
 
 
-def read_header(sheet: Sheet, numeric: Collection[int]) -> Header:
+def read_header(sheet: Sheet, numeric: Collection[int], *, first_is_read: bool) -> Header:
     """Return the header of a sheet whose numbers are at the places `numeric`."""
     unit_rows, general = _above(sheet)
     first, block = next(sheet.blocks(), (sheet.heading_row + 1, []))
@@ -77,12 +79,17 @@ def read_header(sheet: Sheet, numeric: Collection[int]) -> Header:
     }
     end = first + min(len(block), HEADING_ROWS)
     start = next((row for row, cells in rows.items() if _is_data(cells, numeric)), end)
+    labelled = {} if first_is_read else _labelled(rows)
+    if labelled:
+        start = next(row for row in rows if row not in labelled)
     others = {}
     for row, cells in rows.items():
         if row >= start:
             break
         processing = unit_rows and all(plain(c) in _AS_SAMPLED + _PROCESSED for c in cells)
-        if not processing and _holds_units(cells, numeric):
+        if _is_labelled_units(cells) or not (
+            labelled or processing or _lacks_units(cells, numeric)
+        ):
             unit_rows[row] = cells
         else:
             others[row] = cells
@@ -104,12 +111,22 @@ def _is_data(cells: list[str], numeric: Collection[int]) -> bool:
     )
 
 
-def _holds_units(cells: list[str], numeric: Collection[int]) -> bool:
-    return (
-        plain(cells[0]) in (*_UNIT_LABELS, "ts")
-        or any(map(is_unit, cells))
-        or any(cell(cells, place).startswith(("(", "[")) for place in numeric)
-    )
+def _is_labelled_units(cells: list[str]) -> bool:
+    return plain(cells[0]) in (*_UNIT_LABELS, "ts")
+
+
+def _lacks_units(cells: list[str], numeric: Collection[int]) -> bool:
+    bracketed = any(cell(cells, place).startswith(("(", "[")) for place in numeric)
+    return not bracketed and not any(map(is_unit, cells))
+
+
+def _labelled(rows: dict[int, list[str]]) -> dict[int, list[str]]:
+    """Return the settings, such as "Range,2000" and "Unit,ksi", that some exports start with."""
+    found = dict(takewhile(lambda item: _LABEL.fullmatch(cell(item[1], 0)), rows.items()))
+    rest = [cell(cells, 0) for row, cells in rows.items() if row not in found]
+    numbered = rest and all(not text or is_number(text) or is_stamp(text) for text in rest[:3])
+    has_units = any(plain(cells[0]) in _UNIT_LABELS for cells in found.values())
+    return found if numbered and has_units else {}
 
 
 def _above(sheet: Sheet) -> tuple[dict[int, list[str]], list[Stated]]:

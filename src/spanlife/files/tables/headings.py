@@ -12,8 +12,14 @@ from spanlife.files.units import is_unit, split_key
 
 _BRACKETS = re.compile(r"([(\[{])([^()\[\]{}]*)[)\]}]")
 _BREAK = re.compile(r"[ _]in[ _]|[\s_,/:-]+")
-_LONGEST = 200
-_ALSO_WORDS = ("in", "ins", "min", "bar", "raw", "foot", "chain", "yard", "us", "ma", "te", "mi")
+_MULTIPLE = re.compile(r"(?<![a-zA-Z])[x*\u00d7] ?10\S*?(?=[\s)\]]|$)")
+_A_NAME = re.compile(r"(?i:(?:strain|bar)s?\d?(?:[ _-].*)?)|PA")
+"""As in "Bar 2" and "Pier PA". A strain with no unit could be in any."""
+_LONGEST, _MOST_ALIKE = 200, 100
+_ALSO_WORDS = (
+    *("in", "ins", "min", "bar", "raw", "foot", "chain", "yard", "strain"),
+    *("us", "ma", "te", "mi", "pa", "tf", "day", "week", "month", "year"),
+)
 """Units that are more likely to be words, at the end of a heading of the user's choosing."""
 
 
@@ -61,8 +67,7 @@ def is_exact(heading: str, column: Column) -> bool:
 
 
 def _is_loose(heading: str, name: str, column: Column) -> bool:
-    if not name.startswith(own := stems(column)):
-        return False
+    own = stems(column)
     return name in own or any(
         label in own and (unit.lower() != "min" or column.kind == "time")
         for label, unit in _splits(heading)
@@ -78,7 +83,9 @@ def matches(headings: Sequence[str], columns: Iterable[Column]) -> dict[str, lis
     found = {c.name: [i for i, name in enumerate(names) if name in _exact(c)] for c in wanted}
     spare = sorted(set(range(len(names))).difference(*found.values()))
     for c in wanted:
-        found[c.name] = found[c.name] or [i for i in spare if _is_loose(headings[i], names[i], c)]
+        if not found[c.name] and (own := stems(c)):
+            alike = [i for i in spare if names[i].startswith(own)][:_MOST_ALIKE]
+            found[c.name] = [i for i in alike if _is_loose(headings[i], names[i], c)]
     return {name: places for name, places in found.items() if places}
 
 
@@ -102,28 +109,31 @@ def heading_units(heading: str, column: Column) -> list[str]:
 
 def _channel_units(heading: str, column: Column) -> list[str]:
     """A channel's name may hold a unit anywhere, and brackets that hold none, as "SG (top)"."""
-    name = _BRACKETS.sub(" ", heading)
-    doubtful = []
-    for found in _BRACKETS.finditer(heading):
-        text = found[2].strip().removeprefix("in ")
-        if column.takes(text):
-            return [text]
-        of_quantity = plain(name) in ("stress", "strain") or found[1] == "["
-        if is_unit(text) or (re.search(r"[^\d\s,]", text) and (of_quantity or "/" in text)):
+    name = _BRACKETS.sub(" ", heading).strip()
+    brackets = {m[2].strip().removeprefix("in "): m[1] for m in _BRACKETS.finditer(heading)}
+    used = [*filter(column.takes, brackets), *_unbracketed(name, column)][:1]
+    doubtful = _MULTIPLE.findall(heading.replace(used[0], " ") if used else heading)
+    if column.stated_unit:
+        return used
+    if used:
+        return used + doubtful
+    of_quantity = plain(name) in ("stress", "strain")
+    for text, bracket in brackets.items():
+        worded = re.search(r"[^\d\s,]", text) and (of_quantity or bracket == "[" or "/" in text)
+        if worded or is_unit(text) or any(map(column.takes, text.split())):
             doubtful.append(text)
-    words = [word for word in re.split(r"[\s_,:]+", name) if word]
-    ends = [name[found.end() :].strip() for found in _BREAK.finditer(name)]
-    joined = re.findall(r"(?<=[a-z\d])(?:MPa|kPa|KSI|Ksi|PSI)$", name.strip())
-    for text in (*ends, *words, *joined):
-        # "Strain 2" and "Bar 2" are names, and a strain with no unit could be in any.
-        if column.takes(text) and not re.search(r"\b(strain|bar)s?\d?\b", text.lower()):
-            return [text]
-        if plain(text) == "microstrain":
-            return [text]
-    last = words[-1] if len(words) > 1 else ""
-    if len(last) > 1 and last.lower() not in (*_ALSO_WORDS, "strain") and is_unit(last):
-        doubtful += [last] * (not last[-1].isdigit())
-    return [] if column.stated_unit else doubtful
+    last = re.split(r"[\s_,:]+", name)[1:][-1:]
+    words = (w for w in last if len(w) > 1 and w.isalpha() and w.lower() not in _ALSO_WORDS)
+    return doubtful + [word for word in words if is_unit(word)]
+
+
+def _unbracketed(name: str, column: Column) -> Iterator[str]:
+    ends = [name[found.end() :] for found in _BREAK.finditer(name)]
+    ratios = [end.replace("_", "/") for end in ends if len(end) > 4]
+    joined = re.findall(r"(?<=[a-z\d])(?:MPa|kPa|KSI|Ksi|PSI)$", name)
+    for text in (*ends, *ratios, *re.split(r"[\s_,:]+", name), *joined):
+        if column.takes(text) and not _A_NAME.fullmatch(text):
+            yield text
 
 
 def locate(

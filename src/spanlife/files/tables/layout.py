@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spanlife.errors import InputError
-from spanlife.files.tables.columns import CellError, Column, is_nothing, plain, quoted, row_error
+from spanlife.files.tables.columns import CellError, Column, is_nothing, quoted, row_error
 from spanlife.files.tables.header import Header, Stated, cell, read_header
 from spanlife.files.tables.headings import (
     heading_units,
@@ -15,53 +15,16 @@ from spanlife.files.tables.headings import (
     locate,
     matches,
     refuse_missing,
-    stems,
 )
 from spanlife.files.tables.numbers import own_unit
 from spanlife.files.tables.sheet import Sheet
+from spanlife.files.tables.sources import Cells, Source, apply_general, disagreement, without_unit
 from spanlife.files.tables.stamps import is_stamp
-from spanlife.files.units import UnitError, is_strain, is_unit
+from spanlife.files.tables.unit_columns import own_unit_column, subjects_by_place
+from spanlife.files.units import UnitError, is_unit
 
-Cells = Mapping[int, Sequence[str]]
-
-_UNIT_HEADINGS = ("unit", "units", "uom", "unitofmeasure", "unitofmeasurement", "measurementunit")
 _SERIAL = re.compile(r"(?<![a-zA-Z^])\d")
 """A column headed unit may number a railway's or a logger's units, as in "377/1" or "Unit 2"."""
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where a column's values are, and what they are in."""
-
-    place: int
-    heading: str
-    unit: str | None = None
-    """The unit of them all, or None if none is stated."""
-    unit_place: int | None = None
-    """The place of a column that holds each row's unit."""
-    assumed: str = ""
-    """The unit to take where none is stated."""
-    stamps: bool = False
-    in_cells: bool = False
-    """Whether its first cell has a unit of its own."""
-
-    @property
-    def stated(self) -> bool:
-        """Whether its unit is stated anywhere."""
-        return self.unit is not None or self.unit_place is not None or self.in_cells
-
-    def units(self, cells: Cells) -> str | Sequence[str]:
-        """Return the unit of all of some rows, or of each."""
-        if self.unit_place is not None:
-            return cells[self.unit_place]
-        return self.assumed if self.unit is None else self.unit
-
-    def is_strain(self, column: Column, cells: Cells) -> bool:
-        """Whether some rows give a column's stresses as strains."""
-        units = self.units(cells)
-        stated = {units} if isinstance(units, str) else set(units)
-        stated.add(own_unit(cells[self.place][0]))
-        return column.modulus_gpa is not None and any(map(is_strain, stated))
 
 
 @dataclass(frozen=True)
@@ -76,9 +39,9 @@ class Layout:
 
     @property
     def row_names(self) -> bool:
-        """Whether it is an instrument's, and its first column may name a row as a statistic."""
-        own = [s.place for c, s in self.sources.items() if not s.stamps]
-        return 0 not in own and any(column.logged for column in self.sources)
+        """Whether the first column can name a row as a statistic, and not as a train, say."""
+        first = (column for column, source in self.sources.items() if source.place == 0)
+        return not any(column.kind == "text" and not column.choices for column in first)
 
     @property
     def places(self) -> set[int]:
@@ -92,7 +55,7 @@ class Layout:
             sources = {column: self.sources[column] for column in columns}
             for unit in dict.fromkeys(cells[place]):
                 other = is_nothing(unit.strip()) or (_SERIAL.search(unit) and not is_unit(unit))
-                if not other and (cause := _disagreement(unit, sources)):
+                if not other and (cause := disagreement(unit, sources)):
                     remedy = "If that column holds no units, give it another heading."
                     raise CellError(cells[place].index(unit), f"{cause} {remedy}")
 
@@ -102,8 +65,11 @@ def lay_out(path: Path, sheet: Sheet, columns: Sequence[Column]) -> Layout:
     headings, row = sheet.headings, sheet.heading_row
     found = matches(headings, columns)
     refuse_missing(path, row, headings, columns, found)
-    header = read_header(sheet, {p for c in columns if c.numeric for p in found.get(c.name, ())})
-    named = {column: _unit_column(headings, header, column, columns, found) for column in columns}
+    numbers = {p for column in columns if column.numeric for p in found.get(column.name, ())}
+    header = read_header(sheet, numbers, first_is_read=any(0 in p for p in found.values()))
+    named = {
+        column: own_unit_column(headings, header, column, columns, found) for column in columns
+    }
     for column in columns:
         if column.name in found and not is_exact(headings[found[column.name][0]], column):
             places = _loose(sheet, header, column, found.pop(column.name), named[column])
@@ -112,11 +78,11 @@ def lay_out(path: Path, sheet: Sheet, columns: Sequence[Column]) -> Layout:
     sources = {c: _source(path, sheet, header, c, place) for c, place in located.items()}
     repeats: dict[int, list[Column]] = {}
     numeric = [c for c in sources if c.numeric and not sources[c].stamps]
-    for place, subjects in _unit_columns(headings, sources, numeric, named).items():
-        if not (bare := _bare(sources, subjects)):
+    for place, subjects in subjects_by_place(headings, sources, numeric, named).items():
+        if not (bare := without_unit(sources, subjects)):
             repeats[place] = subjects
         sources |= {column: replace(sources[column], unit_place=place) for column in bare}
-    _apply_general(path, header.general, sources, numeric)
+    apply_general(path, header.general, sources, numeric)
     read = (sources[column] for column in numeric if column.kind != "time")
     cautions = [text for source in read for text in header.cautions(source.heading, source.place)]
     return Layout(sources, header.first_row, repeats, tuple(cautions))
@@ -175,95 +141,3 @@ def _source(path: Path, sheet: Sheet, header: Header, column: Column, place: int
 
 def _error(path: Path, row: int, message: str) -> InputError:
     return row_error(path, row, message) if row else InputError(f"{path}: {message}")
-
-
-def _general_columns(headings: Sequence[str]) -> list[int]:
-    return [i for i, heading in enumerate(headings) if plain(heading) in _UNIT_HEADINGS]
-
-
-def _unit_column(
-    headings: Sequence[str],
-    header: Header,
-    column: Column,
-    columns: Sequence[Column],
-    found: Mapping[str, list[int]],
-) -> int | None:
-    """Return the place of a column of units that is plainly this column's, as `load_unit` is."""
-    own = {f"{stem}{word}" for stem in stems(column) for word in ("unit", "units", "uom")}
-    places = [i for i, heading in enumerate(headings) if plain(heading) in own]
-    general = _general_columns(headings)
-    if len(general) > 1:
-        places += [i for i in general if i - 1 in found.get(column.name, ())]
-    elif general and column.unit and column.takes(unit := cell(header.first_cells, general[0])):
-        places += general * (not any(_is_main(c) and c.unit and c.takes(unit) for c in columns))
-    return next(iter(places), None)
-
-
-def _unit_columns(
-    headings: Sequence[str],
-    sources: Mapping[Column, Source],
-    numeric: list[Column],
-    named: Mapping[Column, int | None],
-) -> dict[int, list[Column]]:
-    """Return the columns that each column of units speaks of. Of several, each has its own."""
-    subjects: dict[int, list[Column]] = {}
-    for column in numeric:
-        if (place := named[column]) is not None:
-            subjects.setdefault(place, []).append(column)
-    general = _general_columns(headings)
-    if len(general) == 1 and numeric:
-        rest = [column for column in numeric if named[column] is None and _is_main(column)]
-        subjects.setdefault(general[0], _bare(sources, rest) or numeric)
-    return subjects
-
-
-def _is_main(column: Column) -> bool:
-    """Whether a unit that names no column can be meant for this one."""
-    return column.required or column.logged
-
-
-def _bare(sources: Mapping[Column, Source], columns: Sequence[Column]) -> list[Column]:
-    """Return the columns that need a unit and have none. An `age` is in years unless told."""
-    return [
-        column
-        for column in columns
-        if column.unit
-        and sources[column].unit is None
-        and sources[column].unit_place is None
-        and (column.channel_unit or not sources[column].assumed)
-    ]
-
-
-def _apply_general(
-    path: Path, general: list[Stated], sources: dict[Column, Source], numeric: list[Column]
-) -> None:
-    """Use a line such as "Units: inches" for the columns with no unit, or check it against all."""
-    bare = _bare(sources, [column for column in numeric if _is_main(column)])
-    for column in bare if general else ():
-        fitting = [stated for stated in general if column.takes(stated.unit)]
-        row, unit = (fitting or general)[0]
-        try:
-            column.scale(unit)
-        except UnitError as error:
-            raise row_error(path, row, column.refusal(error)) from None
-        sources[column] = replace(sources[column], unit=unit)
-    for row, unit in general:
-        about = {c: sources[c] for c in numeric if sources[c].unit_place is None}
-        foreign = plain(unit) in ("imperial", "english", "ton", "tons")
-        telling = foreign or any(column.unit and column.takes(unit) for column in about)
-        if telling and (cause := _disagreement(unit, about)):
-            raise row_error(path, row, cause)
-
-
-def _disagreement(unit: str, sources: Mapping[Column, Source]) -> str:
-    """Return why `unit` is that of none of the columns, or "" if it is that of one."""
-    own = {c: source.unit or source.assumed or c.unit for c, source in sources.items()}
-    alike = [column for column in sources if column.takes(unit)]
-    if any(math.isclose(c.scale(unit), c.scale(own[c])) for c in alike):
-        return ""
-    shown = alike or [column for column in sources if column.unit] or list(sources)
-    said = ", ".join(f"{quoted(sources[c].heading)} is in {own[c] or 'no unit'}" for c in shown[:4])
-    return (
-        f"the unit is given as {quoted(unit.strip())}, but {said}. If {quoted(unit.strip())} is "
-        "right, take the other unit out of the heading of each column that it applies to."
-    )

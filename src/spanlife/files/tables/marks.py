@@ -20,8 +20,9 @@ _WORDS = re.compile(
 _NINES = (999, 999.25, 999.9, 999.99, 999.999, 6999, 7999, 9999, 9999.9, 9999.99, 99_999, 999_999)
 _RAILS = (32_767, 32_768, 1e6, 9_999_999, 99_999_999, 999_999_999, 2**31 - 1, 2**31)
 _OVERFLOW = 1e30
+_TOTAL = re.compile(r"^ *(?:grand |sub-?)?(?:totals?|sum)[.: ]*$", re.I | re.M)
 _SUMMARY = re.compile(
-    r"^ *(?:min(?:imum)?|max(?:imum)?|mean|average|avg|median|total|sum|count|range"
+    r"^ *(?:min(?:imum)?|max(?:imum)?|mean|average|avg|median|totals?|sum|count|range"
     r"|st(?:an)?d(?:ard)?\.? ?(?:dev(?:iation)?)?|stdev)[.: ]*$",
     re.I | re.M,
 )
@@ -57,12 +58,13 @@ def mark_note(value: float) -> str:
     return "That looks like a mark for a missing value: fill it in, or delete the row."
 
 
-def refuse_summary_rows(names: Sequence[str]) -> None:
-    """Refuse a row of statistics, which an export may put among its readings."""
-    if _SUMMARY.search("\n".join(names)):
+def refuse_summary_rows(names: Sequence[str], *, logged: bool) -> None:
+    """Refuse a row of totals or, among an instrument's readings, of any statistic."""
+    pattern = _SUMMARY if logged else _TOTAL
+    if pattern.search("\n".join(names)):
         for i, name in enumerate(names):
-            if _SUMMARY.fullmatch(name):
-                raise CellError(i, f"{quoted(name)} is a statistic, not a reading. Delete the row.")
+            if pattern.fullmatch(name):
+                raise CellError(i, f"{quoted(name)} is a statistic of other rows. Delete the row.")
 
 
 def left_out(path: Path, values: "pd.Series[float]") -> list[str]:

@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 from spanlife.errors import InputError
 from spanlife.files.tables.columns import CellError, Column, plain, quoted, row_error
 from spanlife.files.tables.dates import ORDERS, dates
-from spanlife.files.tables.layout import Layout, Source, lay_out
+from spanlife.files.tables.layout import Layout, lay_out
 from spanlife.files.tables.marks import refuse_summary_rows
 from spanlife.files.tables.numbers import decimal_mark, numbers
 from spanlife.files.tables.results import unguarded
 from spanlife.files.tables.sheet import Sheet
+from spanlife.files.tables.sources import Source
 from spanlife.files.tables.stamps import Clock
 from spanlife.files.tables.text import open_text
 from spanlife.files.tables.workbook import open_workbook
@@ -85,9 +86,9 @@ def _read(path: Path, sheet: Sheet, layout: Layout) -> Table:
     for rows, cells in _cells(sheet, layout):
         index.append(rows)
         try:
-            layout.check_units(cells)
             if layout.row_names:
-                refuse_summary_rows(cells[0])
+                refuse_summary_rows(cells[0], logged=any(c.logged for c in layout.sources))
+            layout.check_units(cells)
             for column, source in layout.sources.items():
                 own = cells[source.place]
                 if column in clocks:
@@ -137,7 +138,7 @@ def _cells(sheet: Sheet, layout: Layout) -> Iterator[Cells]:
     places = layout.places
     width = max(places) + 1
     for first, block in sheet.blocks():
-        kept = [i for i, row in enumerate(block) if "".join(row).strip(" \t\xa0\x1a")]
+        kept = [i for i, row in enumerate(block) if "".join(row).strip(" \t\xa0\x1a`")]
         if first < layout.first_row:
             kept = [i for i in kept if first + i >= layout.first_row]
         if not kept:

@@ -145,6 +145,8 @@ def _headings(
             if separator == " ":
                 cells = heading_cells(line, columns)
             found = likeness(cells[: MAX_COLUMNS + 1], columns)
+            if separator == " " and found.found and found[:2] == likeness([line], columns)[:2]:
+                cells = [line.strip()]  # "SG1 ksi" is one heading with its unit, and not two.
             score = (found, 0 if separator == " " else len(cells))
             # With no match, the first of the widest rows is the one to show in the message.
             if score > top:
