@@ -68,14 +68,20 @@ def cell(cells: Sequence[str], place: int) -> str:
     return cells[place].strip() if place < len(cells) else ""
 
 
-def read_header(sheet: Sheet, numeric: Collection[int], *, first_is_read: bool) -> Header:
-    """Return the header of a sheet whose numbers are at the places `numeric`."""
+def read_header(
+    sheet: Sheet, numeric: Collection[int], unit_columns: Collection[int], *, first_is_read: bool
+) -> Header:
+    """Return the header of a sheet, given the places of its columns of numbers and of units."""
     unit_rows, general = _above(sheet)
     first, block = next(sheet.blocks(), (sheet.heading_row + 1, []))
-    rows = {
+    whole = {
         row: cells
         for row, cells in enumerate(block[:HEADING_ROWS], first)
         if "".join(cells).strip() and not (len(cells) > 1 and _RULE.fullmatch("".join(cells)))
+    }
+    rows = {  # A unit in a column of units is no sign of a row of units.
+        row: ["" if i in unit_columns else text for i, text in enumerate(cells)]
+        for row, cells in whole.items()
     }
     end = first + min(len(block), HEADING_ROWS)
     start = next((row for row, cells in rows.items() if _is_data(cells, numeric)), end)
@@ -95,7 +101,7 @@ def read_header(sheet: Sheet, numeric: Collection[int], *, first_is_read: bool) 
             others[row] = cells
     if not unit_rows:  # With no sign of a longer header, text under the headings is a fault.
         start, others = next(iter(rows), end), {}
-    return Header(unit_rows, general, others, start, rows.get(start, []))
+    return Header(unit_rows, general, others, start, whole.get(start, []))
 
 
 def _is_data(cells: list[str], numeric: Collection[int]) -> bool:

@@ -20,7 +20,7 @@ from spanlife.files.tables.numbers import own_unit
 from spanlife.files.tables.sheet import Sheet
 from spanlife.files.tables.sources import Cells, Source, apply_general, disagreement, without_unit
 from spanlife.files.tables.stamps import is_stamp
-from spanlife.files.tables.unit_columns import own_unit_column, subjects_by_place
+from spanlife.files.tables.unit_columns import general_columns, own_unit_column, subjects_by_place
 from spanlife.files.units import UnitError, is_unit
 
 _SERIAL = re.compile(r"(?<![a-zA-Z^])\d")
@@ -66,7 +66,8 @@ def lay_out(path: Path, sheet: Sheet, columns: Sequence[Column]) -> Layout:
     found = matches(headings, columns)
     refuse_missing(path, row, headings, columns, found)
     numbers = {p for column in columns if column.numeric for p in found.get(column.name, ())}
-    header = read_header(sheet, numbers, first_is_read=any(0 in p for p in found.values()))
+    first_is_read = any(0 in places for places in found.values())
+    header = read_header(sheet, numbers, general_columns(headings), first_is_read=first_is_read)
     named = {
         column: own_unit_column(headings, header, column, columns, found) for column in columns
     }

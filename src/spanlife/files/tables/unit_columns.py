@@ -14,7 +14,8 @@ _UNIT_HEADING = re.compile(
 )
 
 
-def _general_columns(headings: Sequence[str]) -> list[int]:
+def general_columns(headings: Sequence[str]) -> list[int]:
+    """Return the places of the columns of units whose headings name no other column."""
     names = (plain(re.split(r"[(\[]", heading)[0]) for heading in headings)
     return [i for i, name in enumerate(names) if _UNIT_HEADING.fullmatch(name)]
 
@@ -29,7 +30,7 @@ def own_unit_column(
     """Return the place of a column of units that is plainly this column's, as `load_unit` is."""
     own = {f"{stem}{word}" for stem in stems(column) for word in ("unit", "units", "uom")}
     places = [i for i, heading in enumerate(headings) if plain(heading) in own]
-    general = _general_columns(headings)
+    general = general_columns(headings)
     if len(general) > 1:
         first = {i: cell(header.first_cells, i) for i in general}
         places += [i for i in general if i - 1 in found.get(column.name, ())]
@@ -51,7 +52,7 @@ def subjects_by_place(
     for column in numeric:
         if (place := named[column]) is not None:
             subjects.setdefault(place, []).append(column)
-    general = _general_columns(headings)
+    general = general_columns(headings)
     if len(general) == 1 and numeric:
         rest = [column for column in numeric if named[column] is None and is_main(column)]
         subjects.setdefault(general[0], without_unit(sources, rest) or numeric)

@@ -72,6 +72,8 @@ def test_a_blank_in_an_aligned_table_is_left_out_and_reported(table):
 def test_a_mark_is_not_a_thickness(table, mark):
     survey = read_survey(table(HEAD + rows("deck,120,10,{v}", [mark, *MM])), 1905, 8)
     assert len(survey.readings) == len(MM) and "1 of the 12" in survey.cautions[0]
+    export = table("ID,Thickness,Units\n" + rows("A{i},{v},MM", [mark, *MM]))
+    assert "1 of the 12" in read_survey(export, 1905, 8, COMMON).cautions[0]
 
 
 @pytest.mark.parametrize(
