@@ -8,12 +8,15 @@ keep-going: true
 scheduler: greedy
 latency-wait: 60 # Seconds for a node's files to show on the login node.
 
-# sacct needs accounting, and can miss a cancelled job.
-slurm-status-command: squeue
+# All but Snakemake's cache, which is in a home folder that jobs may be unable to write.
+shared-fs-usage: [input-output, persistence, software-deployment, sources, storage-local-copies]
+
+# Seconds between looks at the queue. While nothing happens, they grow to six times as many.
 slurm-init-seconds-before-status-checks: 10
-seconds-between-status-checks: 10
+slurm-status-command: squeue
 
 # default-resources:
 #   slurm_partition: compute
 #   slurm_account: bridges
+#   slurm_cluster: north
 # slurm-qos: normal

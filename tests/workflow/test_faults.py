@@ -1,6 +1,8 @@
 """After each fault, the same command again must give the capacities of an undisturbed run."""
 
+import os
 import signal
+import time
 
 import pandas as pd
 from running import HOLD, PATIENCE_SECONDS, alive, assert_same_capacities, cheapest_first, spanlife
@@ -78,3 +80,24 @@ def test_ctrl_c_a_killed_controller_and_a_write_that_fails(rig, undisturbed):
     assert not alive(orphan)
     assert_same_capacities(rig.out, undisturbed)
     assert rig.steps(solve)[:5] == ["step001", *["step002"] * 4]
+
+
+def test_a_clock_ahead_no_home_and_a_failing_step_lose_no_report(rig, undisturbed):
+    rig.start_from(undisturbed)
+    report = (rig.out / "report.html").read_bytes()
+    for result in rig.out.glob("*/*/result.json"):
+        result.write_text(result.read_text() + "\n")  # Or Snakemake would see that it is the same.
+        os.utime(result, (time.time() + 1800,) * 2)
+    # Not even root can make a folder inside a file.
+    rig.variables |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(rig.home / "calls" / "home"))
+    blocked = rig.out / "logs" / "report.log"
+    blocked.unlink()
+    (blocked / "in the way").mkdir(parents=True)
+    assert "report of the earlier run is kept" in rig.run("--", "--retries", 0, status=1).stderr
+    assert (rig.out / "report.html").read_bytes() == report
+    assert rig.status()["state"] != "finished"
+
+    blocked.rename(rig.home / "cleared")
+    rig.run()
+    assert (rig.status()["state"], rig.calls()) == ("finished", [])
+    assert_same_capacities(rig.out, undisturbed)

@@ -2,14 +2,27 @@
 
 import os
 import shlex
+import signal
 import subprocess
+import sys
 from pathlib import Path
 
+import psutil
 import pytest
-from running import HOLD, SMOKE, SPANLIFE, alive, assert_same_capacities, cheapest_first
+from running import (
+    HOLD,
+    PATIENCE_SECONDS,
+    SMOKE,
+    SPANLIFE,
+    alive,
+    assert_same_capacities,
+    cheapest_first,
+    wait_for,
+)
 
 pytestmark = pytest.mark.slurm
 SLURM = ("--profile", "slurm", "--cores", "2", "--", "--slurm-init-seconds-before-status-checks=2")
+ONE_TRY = (*SLURM, "--retries=0")
 
 
 @pytest.fixture(autouse=True)
@@ -18,11 +31,15 @@ def private_cluster():
     assert "ClusterName=spanlife" in Path(os.environ["SLURM_CONF"]).read_text()
 
 
-def jobs(rig):
+def slurm(command):
+    return subprocess.check_output(command.split(), text=True)
+
+
+def jobs(rig, cluster="spanlife"):
     """Return the folder's jobs by number, each with its state, minutes, memory and so on."""
-    names = ("state", "limit", "memory", "partition", "comment", "folder")
-    command = ["squeue", "--noheader", "--states=all", "--sort=i", "--format=%i|%T|%l|%m|%P|%k|%Z"]
-    rows = [line.split("|") for line in subprocess.check_output(command, text=True).splitlines()]
+    names = ("state", "limit", "memory", "partition", "comment", "account", "node", "folder")
+    listed = slurm(f"squeue -M {cluster} -h --states=all --sort=i -o %i|%T|%l|%m|%P|%k|%a|%N|%Z")
+    rows = [line.split("|") for line in listed.splitlines()]
     return {
         row[0]: dict(zip(names, row[1:], strict=True)) for row in rows if row[-1] == str(rig.out)
     }
@@ -77,6 +94,85 @@ def test_a_job_out_of_time_continues_with_site_settings(rig, undisturbed):
     assert rig.steps("scratch")[:3] == ["step001", "step002", "step002"]
     assert list((rig.home / "scratch").iterdir()) == []
     assert (rig.home / "modules").read_text() == "load gcc calculix/2.20\n"
+
+
+def test_a_submit_limit_and_preemption_cost_no_try(rig, undisturbed):
+    solves = cheapest_first(undisturbed)[:2]
+    rig.start_from(undisturbed, without=solves)
+    account = f"bridges{os.getpid()}"
+    slurm(f"sacctmgr -i add account {account}")
+    slurm(f"sacctmgr -i add user root account={account} MaxSubmitJobs=1")
+    wait_for(lambda: f"Account={account} UserName=root" in slurm("scontrol show assoc_mgr"))
+    rig.variables |= {"SQUEUE_STATES": "all", "SQUEUE_PARTITION": "main", "SBATCH_WAIT": "1"}
+    for solve in solves:
+        rig.inject(solve, "any", HOLD)
+    with rig.running("--account", account, "--partition", "other", *ONE_TRY) as run:
+        rig.held(run)
+        wait_for(lambda: "The queue is full" in rig.said())
+        rig.mend()
+        slurm("sbatch -p urgent --nodes=2 --mem=100 --output=/dev/null --wrap=true")
+        assert run.wait(PATIENCE_SECONDS) == 0, rig.said()
+    assert_same_capacities(rig.out, undisturbed)
+    assert [(job["state"], job["account"]) for job in jobs(rig).values()] == [
+        ("PREEMPTED", account),
+        *[("COMPLETED", account)] * 2,
+    ]
+
+
+def test_a_node_that_fails_and_a_solve_killed_for_memory(rig, undisturbed):
+    solve = cheapest_first(undisturbed)[0]
+    rig.start_from(undisturbed, without=[solve])
+    rig.inject(solve, "any", HOLD)
+    with rig.running(*ONE_TRY, "--set-resources", "solve:mem_mb=600") as run:
+        solver, first = rig.held(run)
+        hog = "import time; held = b'1' * 700_000_000; time.sleep(900)"
+        rig.inject(solve, "any", shlex.join([sys.executable, "-c", hog]))
+        node = jobs(rig)[first]["node"]
+        slurm(f"scontrol update NodeName={node} State=DOWN Reason=test")
+        try:
+            if alive(solver):  # A node that has really failed runs nothing.
+                os.kill(solver, signal.SIGKILL)
+            assert run.wait(PATIENCE_SECONDS) == 1, rig.said()
+        finally:
+            slurm(f"scontrol update NodeName={node} State=RESUME")
+    lost, killed = jobs(rig).values()
+    assert (lost["state"], {lost["node"], killed["node"]}) == ("NODE_FAIL", {"one", "two"})
+    assert "more memory than it asked for" in rig.said()
+    assert "more memory than it asked for" in (rig.out / "capacities.csv").read_text("utf-8")
+    assert str(rig.out / ".spanlife/earlier/report.html") in rig.said()
+
+
+def test_another_cluster_that_forgets_jobs_with_modules_and_no_home(rig, undisturbed):
+    solve = cheapest_first(undisturbed)[0]
+    rig.start_from(undisturbed, without=[solve])
+    # Only the module says where the solver is, and only an exported function what `module` is.
+    (rig.home / "modules").mkdir()
+    (rig.home / "modules" / "ccx").write_text(f"#%Module\nsetenv SPANLIFE_CCX {rig.home}/ccx\n")
+    login = ["bash", "-c", "source /etc/profile.d/modules.sh; env -0"]
+    exported = subprocess.check_output(login, text=True).split("\0")
+    rig.variables |= dict(each.split("=", 1) for each in exported if each.startswith("BASH_FUNC"))
+    rig.variables |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(rig.home / "calls" / "home"))
+    rig.variables |= {"MODULEPATH": str(rig.home / "modules"), "SPANLIFE_MODULES": "ccx"}
+    rig.variables["SPANLIFE_CCX"] = "none"
+    annex = (*ONE_TRY, "--set-resources", "solve:slurm_cluster=annex")
+    rig.inject(solve, "any", HOLD)
+    with rig.running(*annex) as run:
+        orphan, _ = rig.held(run)
+        run.kill()
+
+    wait = 'echo "$$ $SLURM_JOB_ID" >"$home/held"; while [[ -e $fault ]]; do sleep 1; done; real'
+    rig.inject(solve, "any", wait)
+    with rig.running(*annex) as run:
+        _, job = rig.held(run)
+        assert (alive(orphan), jobs(rig, "annex")[job]["partition"]) == (False, "far")
+        (snakemake,) = psutil.Process(run.pid).children()
+        snakemake.suspend()
+        rig.mend()
+        wait_for(lambda: not jobs(rig, "annex"))
+        snakemake.resume()
+        assert run.wait(PATIENCE_SECONDS) == 0, rig.said()
+    assert "Cancelled 1 SLURM job" in rig.said()
+    assert_same_capacities(rig.out, undisturbed)
 
 
 def test_stopping_the_run_empties_the_queue(rig, undisturbed):

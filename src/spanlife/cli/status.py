@@ -7,6 +7,8 @@ from pathlib import Path
 import click
 
 from spanlife.cli._display import failure_lines
+from spanlife.orchestration import news
+from spanlife.orchestration.earlier import EARLIER
 from spanlife.orchestration.locks import live_owner
 from spanlife.orchestration.progress import Progress, Watcher, duration
 from spanlife.orchestration.schedule import FAILURE, REPORT, Schedule, require, stored
@@ -34,13 +36,17 @@ def command(out: Path, as_json: bool) -> None:
 def _state(out: Path, progress: Progress) -> str:
     if (out / FAILURE).exists() or (progress.failures and (out / REPORT).exists()):
         return "failed"
-    return "finished" if (out / REPORT).exists() and progress.done == progress.total else "stopped"
+    # Until a run has finished, the report in the folder may be that of the run before.
+    reported = (out / REPORT).exists() and not (out / EARLIER).exists()
+    return "finished" if reported and progress.done == progress.total else "stopped"
 
 
 def _details(out: Path, progress: Progress, state: str) -> list[str]:
     lines = [str(progress)] if progress.total else []
     if progress.waiting and progress.seconds_left is None:
         lines.append(f"About {duration(progress.core_seconds_left)} of work is left for one core.")
+    if state == "running" and (said := news.read(out)):
+        lines.append(f"Latest from the queue: {said[-1]}")
     lines += failure_lines(progress.failures)
     if (out / FAILURE).exists():
         step = json.loads((out / FAILURE).read_bytes())
@@ -49,4 +55,6 @@ def _details(out: Path, progress: Progress, state: str) -> list[str]:
         lines.append("Give the same `spanlife run` command to continue.")
     if state != "running" and (out / REPORT).exists():
         lines.append(f"Report: {out / REPORT}")
+    elif (out / EARLIER / REPORT).exists():
+        lines.append(f"Report of the earlier run: {out / EARLIER / REPORT}")
     return lines

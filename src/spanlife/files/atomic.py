@@ -1,10 +1,15 @@
 """Writes that leave either the whole new file or the old one."""
 
+import errno
 import os
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+_NO_SYNC_HERE = (errno.EINVAL, errno.ENOSYS, errno.EOPNOTSUPP, 524)  # Linux's own ENOTSUPP.
+_PAUSES_SECONDS = (0.05, 0.2, 0.75, 2.0)
 
 
 @contextmanager
@@ -14,11 +19,31 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".{uuid.uuid4().hex[:12]}.{path.name}")
     try:
         yield partial
-        with partial.open("rb") as written:
-            os.fsync(written.fileno())
-        partial.replace(path)
+        _sync(partial)
+        _rename(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _sync(path: Path) -> None:
+    with path.open("rb") as written:
+        try:
+            os.fsync(written.fileno())
+        except OSError as error:
+            if error.errno not in _NO_SYNC_HERE:
+                raise
+
+
+def _rename(partial: Path, path: Path) -> None:
+    # SMB will not replace a file while somebody is reading it.
+    for pause in (*_PAUSES_SECONDS, None):
+        try:
+            partial.replace(path)
+            return
+        except OSError as error:
+            if pause is None or error.errno not in (errno.EACCES, errno.EBUSY):
+                raise
+            time.sleep(pause)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -4,30 +4,30 @@ import contextlib
 import ctypes
 import errno
 import json
-import re
 import shutil
 import signal
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from spanlife.errors import InputError, SpanlifeError
 from spanlife.files.atomic import write_text
-from spanlife.orchestration import orphans, planning, schedule
+from spanlife.orchestration import earlier, news, orphans, planning, schedule
 from spanlife.orchestration.launch import Launch
 from spanlife.orchestration.locks import sole_run
-from spanlife.orchestration.progress import Progress, Watcher
-from spanlife.orchestration.schedule import FAILURE, NEXT, Schedule
+from spanlife.orchestration.progress import SILENT, Progress, Watcher
+from spanlife.orchestration.schedule import FAILURE, NEXT, REPORT, Schedule
+from spanlife.orchestration.slurm.queue import QueueError
+from spanlife.orchestration.slurm.states import REFUSAL
 from spanlife.rating.batch.tasks import ATTEMPT, RESULT, Attempt, attempt, finished
 
 LOG = "logs/snakemake.log"
 _FULL_BYTES = 1_000_000
 _PR_SET_PDEATHSIG = 1
-_REFUSAL = re.compile(r"sbatch failed\. The error message was '(.*?)'\.\n", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,9 @@ def run(
             tell(note)
         try:
             write_text(out / NEXT, planned.model_dump_json())
-            return _Run(Watcher(planned, out), launch, lock, show).to_the_end()
+            return _Run(Watcher(planned, out), launch, lock, tell, show).to_the_end()
         finally:
+            schedule.recover(out)
             (out / NEXT).unlink(missing_ok=True)
 
 
@@ -101,7 +102,9 @@ class _Run:
     watcher: Watcher
     launch: Launch
     lock: int
+    tell: Callable[[str], None]
     show: Callable[[Progress], None]
+    told: set[str] = field(default_factory=set)
 
     @property
     def out(self) -> Path:
@@ -112,9 +115,14 @@ class _Run:
         (self.out / LOG).write_bytes(b"")
         status, worked = self._snakemake(finishing=False)
         if status and worked and self._record_silent_failures():
+            orphans.settle(self.out)
             # Snakemake will not pass a failed job, so a second pass reports on the others.
             status, _ = self._snakemake(finishing=True)
         said = (self.out / LOG).read_text(encoding="utf-8", errors="replace")
+        if not worked and "Nothing to be done" in said and not self.launch.extra:
+            earlier.release(self.out)  # The last run was killed just as it finished.
+        if worked and (kept := self.out / earlier.EARLIER / REPORT).exists():
+            self.tell(f"The report of the earlier run is kept as {kept}.")
         if status:
             raise self._error(said, worked)
         return Outcome(self.watcher.schedule, self.watcher.look(live=False), worked, said)
@@ -139,11 +147,20 @@ class _Run:
             try:
                 while (status := self._wait(process)) is None:
                     if self._committed() != before and not finishing:
+                        self._pass_on_news()
                         self.show(self.watcher.look(live=True))
             finally:
                 process.kill()
                 process.wait()
-        return status, self._committed() != before
+        if worked := self._committed() != before:
+            self._pass_on_news()
+        return status, worked
+
+    def _pass_on_news(self) -> None:
+        for line in news.read(self.out):
+            if line not in self.told:
+                self.told.add(line)
+                self.tell(line)
 
     def _wait(self, process: "subprocess.Popen[bytes]") -> int | None:
         # A large study is looked at less often, to spare a shared disk.
@@ -163,8 +180,7 @@ class _Run:
         tries = {task.folder: attempt(self.out / task.folder) for task in unfinished}
         for folder, tried in tries.items():
             if tried and not tried.failure:
-                reason = "the job ended without a word: it was killed, or out of memory or disk."
-                silent = Attempt(started=time.time(), failure=reason)
+                silent = Attempt(started=time.time(), failure=SILENT)
                 write_text(self.out / folder / ATTEMPT, silent.model_dump_json())
         return any(tries.values())
 
@@ -179,7 +195,7 @@ class _Run:
             if step["status"] == InputError.exit_status and not failures:
                 return InputError(step["message"])
             lines.append(f"{step['message']} Log: {self.out / step['log']}")
-        elif refusal := _REFUSAL.search(said):
+        elif refusal := REFUSAL.search(said):
             lines.append(f"SLURM refused a job: {refusal[1]}\nLog: {self.out / LOG}")
         else:
             lines += [f"Snakemake failed. The end of {self.out / LOG}:", *said.splitlines()[-25:]]
@@ -199,7 +215,9 @@ def _cleared_up(out: Path) -> Iterator[None]:
                 path.unlink(missing_ok=True)
         raise
     finally:
-        orphans.settle(out)
+        # Snakemake has accounted for its jobs. If the queue is out of sight, the next run looks.
+        with contextlib.suppress(QueueError):
+            orphans.settle(out)
 
 
 def _die_with_parent() -> Callable[[], Any] | None:

@@ -17,9 +17,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from spanlife.errors import SpanlifeError
-from spanlife.orchestration import orphans, shipped
+from spanlife.orchestration import earlier, modules, orphans, shipped
 from spanlife.orchestration.locks import sole_run
-from spanlife.orchestration.schedule import NEXT, REPORT, SUMMARY, Part, Schedule, commit
+from spanlife.orchestration.schedule import NEXT, REPORT, SUMMARY, Part, Schedule, commit, recover
 from spanlife.orchestration.solvers import MODULES, only_in_jobs
 from spanlife.rating.batch.tasks import RESULT, TASK, Task, finished
 
@@ -52,6 +52,7 @@ class Run:
         out = Path("." if managed else str(config.get("out", "results"))).absolute()
         if not main:
             return cls(out, Schedule(parts=()))
+        os.environ.update(modules.carried(os.environ))
         if managed:
             return cls(out, Schedule.model_validate_json(Path(NEXT).read_bytes()))
         try:
@@ -75,10 +76,17 @@ class Run:
         if not os.environ.get(FINISHING):
             commit(self.schedule, self.out)
 
+    def end(self, *, succeeded: bool) -> None:
+        """Let go of the folder's earlier results if there are whole new ones, or else keep them."""
+        if not succeeded:
+            recover(self.out)
+        elif (self.out / REPORT).exists() and not os.environ.get(FINISHING):
+            earlier.release(self.out)
+
     def targets(self) -> list[str]:
         """Return the files of a finished study."""
         parts = self.schedule.parts
-        own = [f"{part.at}{name}" for part in parts for name in part.outputs]
+        own = [name for part in parts for name in part.files]
         results = [result for part in parts for result in self.results(part.at)]
         return [*(part.stamp for part in parts), *own, *results]
 
@@ -148,5 +156,5 @@ def site() -> dict[str, str]:
 
 def load_modules() -> str:
     """Return the shell commands that load the modules named in SPANLIFE_MODULES."""
-    modules = os.environ.get(MODULES, "").split()
-    return f"set +u; module load {shlex.join(modules)}; set -u; " if modules else ""
+    names = os.environ.get(MODULES, "").split()
+    return f'source "$SPANLIFE_LOADER" {shlex.join(names)}; ' if names else ""

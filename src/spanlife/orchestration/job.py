@@ -19,6 +19,7 @@ from pydantic import TypeAdapter
 from spanlife._version import __version__
 from spanlife.errors import InputError, SolverError, SpanlifeError
 from spanlife.files.atomic import write_text
+from spanlife.orchestration import modules
 from spanlife.orchestration.locks import sole_writer
 from spanlife.orchestration.solvers import job_solver
 from spanlife.rating.batch.identity import vehicle_digest
@@ -45,6 +46,7 @@ def run(folder: Path) -> int:
         attempt = Attempt(host=socket.gethostname(), pid=os.getpid(), started=time.time())
         try:
             write_text(folder / ATTEMPT, attempt.model_dump_json())
+            modules.require()
             write_text(folder / RESULT, _finish(folder, attempt).model_dump_json())
         except Exception as error:
             failed = attempt.model_copy(update={"failure": explain(error)})

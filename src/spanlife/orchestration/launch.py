@@ -61,6 +61,7 @@ class Launch:
         # The folder has a lock that cannot go stale, every output is written whole or not at
         # all, and a solve's name already says all that could be a reason to run it again.
         safe = ["--rerun-triggers", "mtime", "--nolock", "--ignore-incomplete"]
+        safe = ["--shared-fs-usage", *_shared_but_home(), *safe]
         if finishing:
             local = shipped.profile("local")
             return [*start, "--profile", str(local), "--cores", "1", "--forcerun", "collect", *safe]
@@ -86,3 +87,10 @@ class Launch:
         if os.sep in (solver := os.environ.get("SPANLIFE_CCX", "")):
             settings["SPANLIFE_CCX"] = str(Path(solver).absolute())
         return os.environ | {key: value for key, value in settings.items() if value is not None}
+
+
+def _shared_but_home() -> list[str]:
+    """Return all that jobs share, less Snakemake's cache in a home that they may not write."""
+    from snakemake_interface_executor_plugins.settings import SharedFSUsage
+
+    return [usage for usage in SharedFSUsage.choices() if usage not in ("source-cache", "none")]

@@ -1,9 +1,7 @@
 """Stops the jobs that an earlier run left going. Each continues later from its last step."""
 
 import contextlib
-import getpass
 import os
-import subprocess
 import time
 import uuid
 from collections.abc import Iterable
@@ -14,16 +12,21 @@ import psutil
 from spanlife.errors import SpanlifeError
 from spanlife.files.atomic import write_text
 from spanlife.orchestration.schedule import STATE
+from spanlife.orchestration.slurm import queue
+from spanlife.orchestration.slurm.states import Kind
 
 MARK = "SPANLIFE_RUN"
 """The variable that carries a run's name to every process that it starts."""
 _UNSETTLED = f"{STATE}/unsettled"
 _PATIENCE_SECONDS = 180
+_KILLED_SECONDS = 60
+"""By now SLURM has killed a cancelled job's processes, though its node may be slow to say so."""
 
 
 def open_run(out: Path, *, slurm: bool) -> str:
     """Return a new name for a run's processes and SLURM jobs, and record it before any starts."""
     name = f"spanlife-{uuid.uuid4().hex[:12]}"
+    (out / queue.CLUSTERS).unlink(missing_ok=True)
     write_text(out / _UNSETTLED, f"{name}\n{'slurm' if slurm else 'local'}\n{out.resolve()}")
     return name
 
@@ -62,30 +65,28 @@ def _marked(name: str) -> Iterable[psutil.Process]:
 
 
 def _cancel(name: str, out: Path) -> int:
-    deadline, seen = time.monotonic() + _PATIENCE_SECONDS, set[str]()
+    began, seen = time.monotonic(), set[tuple[str, str]]()
     while jobs := _queued(name, out):
-        if time.monotonic() > deadline:
+        waited, going = time.monotonic() - began, [j for j in jobs if j.kind is not Kind.ENDING]
+        if not going and waited > _KILLED_SECONDS:
+            break
+        if waited > _PATIENCE_SECONDS:
             raise SpanlifeError(
-                f"SLURM jobs {', '.join(jobs)} of the last run in {out} have not ended. "
-                "Run again when they have left the queue."
+                f"SLURM jobs {', '.join(job.number for job in jobs)} of the last run in {out} "
+                "have not ended. Run again when they have left the queue."
             )
-        if new := sorted(set(jobs) - seen):
-            # A job that has just ended makes scancel fail, so the queue is the judge.
-            subprocess.run(["scancel", *new], capture_output=True, check=False)
-            seen.update(new)
-        time.sleep(1)
+        queue.cancel(going)
+        seen.update((job.cluster, job.number) for job in going)
+        time.sleep(1 + waited / 10)
     return len(seen)
 
 
-def _queued(name: str, out: Path) -> list[str]:
-    command = ["squeue", "--noheader", "--all", "--user", getpass.getuser(), "--format=%i %j"]
+def _queued(name: str, out: Path) -> list[queue.Listed]:
     try:
-        listed = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
-    except (OSError, subprocess.SubprocessError) as error:
-        said = str(getattr(error, "stderr", None) or error).strip()
-        raise SpanlifeError(
-            f"The last run in {out} may have left SLURM jobs, and squeue failed: {said}\n"
+        listed = queue.look(queue.noted_clusters(out))
+    except queue.QueueError as error:
+        raise queue.QueueError(
+            f"The last run in {out} may have left SLURM jobs, and squeue failed: {error}\n"
             f"Run again where squeue works, or delete {out / _UNSETTLED} if no job is left."
         ) from None
-    rows = (line.partition(" ") for line in listed.stdout.splitlines())
-    return [job for job, _, job_name in rows if job_name.startswith(name)]
+    return [job for job in listed if job.name.startswith(name) and job.kind.live]

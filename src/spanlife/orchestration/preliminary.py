@@ -9,6 +9,7 @@ from pathlib import Path
 
 from spanlife.errors import SpanlifeError
 from spanlife.files.atomic import write_text
+from spanlife.orchestration import modules
 from spanlife.orchestration.entry import Run
 from spanlife.orchestration.job import explain
 from spanlife.orchestration.schedule import ANALYSED, FAILURE, Part, Schedule, require
@@ -65,6 +66,7 @@ def _study(part: Part) -> RatingStudy:
 def solve(result: Path) -> None:
     from spanlife.rating.preliminary import results
 
+    modules.require()
     parts = _bridges(require(Path()))
     every = (job for part in parts for job in jobs(_study(part), solver=part.solver))
     job = next((job for job in every if job.name == result.parent.name), None)

@@ -9,6 +9,7 @@ from spanlife.orchestration.schedule import Schedule
 from spanlife.rating.batch.tasks import LOG, Attempt, Task, attempt, finished
 
 State = Literal["done", "running", "failed", "waiting"]
+SILENT = "the job ended without a word: it was killed, or out of memory or disk."
 
 
 @dataclass(frozen=True)
@@ -111,5 +112,6 @@ class Watcher:
 
 
 def _left(expected: float, running: Attempt | None) -> float:
-    spent = time.time() - running.started if running else 0.0
+    # The node's clock may be ahead of this one.
+    spent = max(time.time() - running.started, 0.0) if running else 0.0
     return max(expected - spent, 0.1 * expected)

@@ -1,7 +1,10 @@
 """All that a run has to do, and its record in the output folder."""
 
+import contextlib
 import json
+import os
 import shutil
+import time
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +14,7 @@ from spanlife.errors import InputError
 from spanlife.files.atomic import write_text
 from spanlife.files.sections import Section
 from spanlife.files.yaml import dump_yaml
+from spanlife.orchestration import earlier, news
 from spanlife.rating.batch.tasks import ATTEMPT, PLAN, RESULT, TASK, Plan, Task
 
 STATE = ".spanlife"
@@ -21,6 +25,7 @@ FAILURE = f"{STATE}/failure.json"
 RESOLVED = "resolved.yaml"
 SUMMARY = "summary.txt"
 REPORT = "report.html"
+_BEYOND_SKEW_SECONDS = 2 * 86400
 
 
 class Part(Section):
@@ -41,6 +46,11 @@ class Part(Section):
     def stamp(self) -> str:
         """A file that exists only while the results in the folder are those of this study."""
         return f"{self.at}{STATE}/study-{self.fingerprint}"
+
+    @property
+    def files(self) -> list[str]:
+        """Its outputs, from the output folder."""
+        return [f"{self.at}{name}" for name in self.outputs]
 
 
 class Schedule(Section):
@@ -79,12 +89,19 @@ def require(out: Path) -> Schedule:
 
 def commit(schedule: Schedule, out: Path) -> None:
     """Make the folder this schedule's. A dry run never comes here, so it changes nothing."""
-    earlier = stored(out)
+    before = last.parts if (last := stored(out)) else ()
+    results = [name for part in before for name in (part.stamp, part.at + RESOLVED, *part.files)]
+    earlier.keep(out, results, REPORT)
     remove(out / FAILURE)
+    remove(out / news.NEWS)
     current = {part.at for part in schedule.parts if (out / part.stamp).exists()}
-    for part in (*schedule.parts, *(earlier.parts if earlier else ())):
+    for part in (*schedule.parts, *before):
         if part.at not in current:
             _withdraw(part, out / part.at)
+    unsolved = {task.folder for task in schedule.tasks if not (out / task.folder / RESULT).exists()}
+    for part in schedule.parts:
+        if part.at in current and (unsolved & set(part.plan.folders) if part.plan else unsolved):
+            _backdate(part, out)
     for part in schedule.parts:
         write_text(out / part.at / RESOLVED, dump_yaml(part.study))
         if part.plan:
@@ -95,8 +112,22 @@ def commit(schedule: Schedule, out: Path) -> None:
     write_text(out / SCHEDULE, schedule.model_dump_json(exclude=bulky))
 
 
+def _backdate(part: Part, out: Path) -> None:
+    """Date results well before the solves that they lack, whichever clock dates those."""
+    long_ago = min((out / part.stamp).stat().st_mtime, time.time()) - _BEYOND_SKEW_SECONDS
+    for name in part.files:
+        with contextlib.suppress(FileNotFoundError, PermissionError):
+            os.utime(out / name, (long_ago, long_ago))
+
+
+def recover(out: Path) -> None:
+    """After a run that did not finish, put back the results of this study that it deleted."""
+    for part in last.parts if (last := stored(out)) else ():
+        earlier.put_back(out, part.stamp, part.files)
+
+
 def _withdraw(part: Part, folder: Path) -> None:
-    """Delete results that are out of date, lest a run that fails leave them to be believed."""
+    """Take away results that are out of date, lest a run that fails leave them to be believed."""
     for stamp in folder.glob(f"{STATE}/study-*"):
         stamp.unlink()
     analysed = json.loads((folder / ANALYSED).read_bytes()) if (folder / ANALYSED).exists() else []

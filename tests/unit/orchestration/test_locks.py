@@ -12,30 +12,64 @@ import pytest
 
 from spanlife.errors import SpanlifeError
 from spanlife.orchestration import orphans
-from spanlife.orchestration.locks import OWNER, SILENCE_SECONDS, live_owner, sole_run
+from spanlife.orchestration.locks import OWNER, SILENCE_SECONDS, live_owner, sole_run, sole_writer
 
 
-def unsupported(*_):
-    raise OSError(errno.ENOSYS, "no locks on this file system")
+def failing(code):
+    def flock(*_):
+        raise OSError(code, "no locks on this file system")
+
+    return flock
 
 
-@pytest.mark.parametrize("flock", [fcntl.flock, unsupported])
+# 524 is what the file system of HDF5's issue 3311 gives.
+@pytest.mark.parametrize("flock", [fcntl.flock, *map(failing, (errno.ENOSYS, errno.EACCES, 524))])
 def test_a_second_run_is_refused_until_the_first_ends(tmp_path, monkeypatch, flock):
     monkeypatch.setattr(fcntl, "flock", flock)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
     refusal = pytest.raises(SpanlifeError, match=f"in use .*process {os.getpid()}")
     with sole_run(tmp_path), refusal, sole_run(tmp_path):
         pass
     assert live_owner(tmp_path) is None
-    with sole_run(tmp_path):
+    with sole_run(tmp_path), sole_writer(tmp_path / "task.json"):
         assert live_owner(tmp_path).pid == os.getpid()
 
 
-def test_a_run_on_another_machine_holds_the_folder_until_it_falls_silent(tmp_path):
+def test_without_locks_the_later_of_two_runs_that_start_together_wins(tmp_path, monkeypatch):
+    rival = json.dumps({"host": "login-2", "pid": 7, "created": 0})
+    monkeypatch.setattr(fcntl, "flock", failing(errno.ENOLCK))
+    monkeypatch.setattr(time, "sleep", lambda _: (tmp_path / OWNER).write_text(rival))
+    with pytest.raises(SpanlifeError, match="login-2"), sole_run(tmp_path):
+        pass
+    assert live_owner(tmp_path).host == "login-2"
+
+
+def test_no_file_that_is_read_is_locked_for_on_smb_that_would_bar_the_reading(tmp_path):
+    def locked(path):
+        with path.open("rb") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return True
+        return False
+
+    (tmp_path / "task.json").write_text("{}")
+    with sole_run(tmp_path), sole_writer(tmp_path / "task.json"):
+        held = [path for path in tmp_path.rglob("*") if path.is_file() and locked(path)]
+    assert [path.stat().st_size for path in held] == [0, 0]
+
+
+@pytest.mark.parametrize("skew", [0, -1800, 1800])
+def test_a_run_on_another_machine_holds_the_folder_until_it_falls_silent(
+    tmp_path, monkeypatch, skew
+):
+    servers_time = time.time
+    monkeypatch.setattr(time, "time", lambda: servers_time() + skew)
     (tmp_path / OWNER).parent.mkdir()
     (tmp_path / OWNER).write_text(json.dumps({"host": "login-2", "pid": 7, "created": 0}))
     with pytest.raises(SpanlifeError, match="login-2"), sole_run(tmp_path):
         pass
-    os.utime(tmp_path / OWNER, (0, time.time() - SILENCE_SECONDS - 1))
+    os.utime(tmp_path / OWNER, (0, servers_time() - SILENCE_SECONDS - 1))
     with sole_run(tmp_path):
         assert live_owner(tmp_path).pid == os.getpid()
 

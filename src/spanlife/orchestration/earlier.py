@@ -1,0 +1,55 @@
+"""Keeps a folder's finished results safe while a run replaces them.
+
+Snakemake deletes a file before it makes it again, and a changed study withdraws them all.
+"""
+
+import contextlib
+import os
+import shutil
+from pathlib import Path
+
+from spanlife.files.atomic import replacing
+
+EARLIER = ".spanlife/earlier"
+"""There from the start of a run's work until a run has finished with no failure."""
+
+
+def keep(out: Path, names: list[str], report: str) -> None:
+    """Put these files aside, unless the `report` of an earlier run is there already."""
+    if (out / EARLIER / report).exists():
+        return
+    partial = out / f"{EARLIER}.partial"
+    shutil.rmtree(partial, ignore_errors=True)
+    partial.mkdir(parents=True)
+    for name in names:
+        if (out / name).is_file():
+            (partial / name).parent.mkdir(parents=True, exist_ok=True)
+            _twin(out / name, partial / name)
+    release(out)
+    partial.rename(out / EARLIER)
+
+
+def put_back(out: Path, stamp: str, names: list[str]) -> None:
+    """Restore the files that are missing, if those aside are of the study with this stamp.
+
+    They keep their dates, so the next run still makes them again.
+    """
+    if not ((out / EARLIER / stamp).exists() and (out / stamp).exists()):
+        return
+    for name in names:
+        if (out / EARLIER / name).is_file() and not (out / name).exists():
+            with contextlib.suppress(OSError), replacing(out / name) as partial:
+                _twin(out / EARLIER / name, partial)
+
+
+def release(out: Path) -> None:
+    """Delete what was put aside."""
+    shutil.rmtree(out / EARLIER, ignore_errors=True)
+
+
+def _twin(source: Path, target: Path) -> None:
+    # Results are replaced and never rewritten, so a link is as good as a copy and takes no room.
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copy2(source, target)

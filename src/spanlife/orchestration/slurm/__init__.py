@@ -1,0 +1,1 @@
+"""Submits and follows SLURM jobs, whatever the site's settings."""
