@@ -41,7 +41,9 @@ FAULTS = {
     "kill the run": 4,
     "stop the run": 3,
 }
-CHANCE_IN_AN_ARC_STEP, CHANCE_ELSEWHERE = 0.6, 0.2
+CHANCES = {"step": 0.75, "probe": 0.1}
+CHANCE_ELSEWHERE = 0.35
+"""That a run of the solver, by the name of its deck, meets the next fault."""
 MOST_SECONDS_WITHOUT_A_SOLVER = 900
 
 
@@ -52,7 +54,8 @@ class Soak:
         self.dealt: Counter[str] = Counter()
         self.in_arc_steps = self.runs = 0
         calls, solver = home / "calls", home / "ccx"
-        calls.touch()
+        calls.write_text("")
+        (home / "said").write_text("")
         paths = {"calls": calls, "ccx": find_solver().path}
         solver.write_text(SOLVER.format(**{k: shlex.quote(str(v)) for k, v in paths.items()}))
         solver.chmod(0o755)
@@ -81,7 +84,7 @@ class Soak:
                     continue
                 heard, (solver, job, number, deck) = time.monotonic(), call
                 arc = deck.startswith("step")
-                chance = CHANCE_IN_AN_ARC_STEP if arc else CHANCE_ELSEWHERE
+                chance = CHANCES.get("step" if arc else deck, CHANCE_ELSEWHERE)
                 if self.faults and job not in struck and self.random.random() < chance:
                     time.sleep(self.random.uniform(0, 1))
                     if self.deal(self.faults[0], run, int(solver), int(job), number):
@@ -134,7 +137,7 @@ class Soak:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="a new one, to work in")
+    parser.add_argument("folder", type=Path, help="to work in; its undisturbed run is used again")
     parser.add_argument("--slurm", action="store_true")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--faults", type=int, default=100)
@@ -142,7 +145,7 @@ def main() -> None:
     settings = Path(os.environ.setdefault("SLURM_CONF", os.devnull))
     if given.slurm and "ClusterName=spanlife" not in settings.read_text():
         sys.exit("This kills jobs by their process numbers, so it needs scripts/local-slurm.")
-    given.folder.mkdir(parents=True)
+    given.folder.mkdir(parents=True, exist_ok=True)
     soak = Soak(given.folder.resolve(), given.slurm, given.seed, given.faults)
     if soak.start("undisturbed").wait():
         sys.exit(f"The undisturbed run failed. See {soak.home / 'said'}.")
