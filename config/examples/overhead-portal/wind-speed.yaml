@@ -5,7 +5,7 @@ name: Overhead line portal in a 50-year wind
 assumptions:
   - The wind speed, the wires' sizes, and all of the portal that study.yaml assumes, are assumed.
 
-ages_years: [0, 25, 50, 75, 100, 125, 150]
+ages_years: [0, 50, 100, 150]
 target_beta: 3.7
 reference_period_years: 50
 
