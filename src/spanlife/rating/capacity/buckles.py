@@ -11,10 +11,12 @@ from spanlife.structure.panels import bow
 
 TAKING_PART = 0.3
 """A panel takes part in a mode if its bow is this share of the mode's largest movement."""
+OWN_MODE = 0.6
+"""A flange has a mode for its own if it moves this share as far as any other."""
 TURNING_WITH_WEB = 1.5
 """An outstand's tip may move this many times as far as a web bows, only by turning with it."""
 
-Kind = Literal["panel", "top flange", "flange", "stiffener", "outstand"]
+Kind = Literal["panel", "top flange", "flange", "stiffener", "outstand", "deck plate"]
 """`top flange` is a main girder's, and `flange` any other, moving sideways. `stiffener` bows with
 its web. `outstand` is a flange or stiffener that ripples or twists about its root."""
 
@@ -41,6 +43,8 @@ class Buckle:
 
         For n elements to a half wave, that is 1 - cos(pi / 2 n).
         """
+        if self.kind == "deck plate":
+            return 0.0, 0.0
         along, across = (
             float(np.abs(w[1::2, ::2] - (w[:-1:2, ::2] + w[2::2, ::2]) / 2).max()) / self.size
             for w in (self.movement, self.movement.T)
@@ -80,6 +84,9 @@ def _movements(mesh: Mesh, shape: Array) -> Iterator[Buckle]:
         chord = np.interp(flat.along, flat.along[[0, -1]], line[[0, -1]])
         yield Buckle("stiffener", flat, _spread(line - chord, flat))
         yield Buckle("outstand", flat, _twist(flat, shape, 0))
+    for plate in mesh.plates:
+        if not plate.is_assessed:
+            yield Buckle("deck plate", plate, bow(plate, shape))
 
 
 def _spread(line: Array, plate: Plate) -> Array:

@@ -18,8 +18,8 @@ RESTRAINT = 1.5
 NEVER = 1e6
 POST_BUCKLING = 0.12
 """The rise of a panel's load with the square of bow over thickness. Real panels gain more."""
-HEAVIEST = 10.0
-"""The most that self-weight counts for, in a panel that the train hardly loads."""
+SLIVER = 0.02
+"""The share left to a site that theory gives up on, so that positions can still be compared."""
 
 _Size = TypeVar("_Size", float, Array)
 
@@ -69,8 +69,8 @@ class Estimate:
     """Lower bounds on the sideways buckling of each panel's bottom and top flange."""
     ends: Array = field(default_factory=lambda: np.zeros(0))
     """The failure of the steel over each bearing."""
-    lifts: Array = field(default_factory=lambda: np.zeros(0))
-    """Where each bearing starts to pull."""
+    reactions: Array = field(default_factory=lambda: np.zeros((2, 0)))
+    """The upward force from each bearing: under self-weight, and under the train."""
     corrected: Array | None = None
     """`loads`, as solves in other positions have corrected them."""
 
@@ -87,11 +87,19 @@ class Estimate:
             yields=yields,
             bounds=_factor(standing, moving),
             in_shear=shear > 0.7 * moving,
-            weights=np.minimum(standing / np.maximum(moving, 1 / NEVER), HEAVIEST),
-            sways=_factor(*(_sway_shares(model, d) for d in (permanent, train))),
+            weights=standing / np.maximum(moving, 1 / NEVER),
+            sways=_factor(
+                np.minimum(_sway_shares(model, permanent), 1 - SLIVER), _sway_shares(model, train)
+            ),
             ends=_factor(dead / ends, live / ends),
-            lifts=np.where(live < 0, np.maximum(dead, 0) / np.maximum(-live, 1), NEVER),
+            reactions=np.array([dead, live]),
         )
+
+    @property
+    def lifts(self) -> Array:
+        """The load factor at which each bearing starts to pull."""
+        dead, live = self.reactions
+        return np.where(dead < 0, 0.0, np.where(live < 0, dead / np.maximum(-live, 1), NEVER))
 
     @property
     def first_damage(self) -> float:
@@ -111,8 +119,11 @@ class Estimate:
         """Return the load at which each panel's bow reaches its threshold, from its buckling."""
         damage, thickness = model.study.damage, model.panel_thickness
         share = bowed_share(damage.panel_bow_ratio * thickness, model.first_bows, thickness)
-        loads = share * (buckling + self.weights) - self.weights
-        return np.asarray(np.clip(loads, 0, damage.buckling_load_ratio * buckling))
+        most = damage.buckling_load_ratio * buckling
+        # A panel that buckles with its neighbour has no more of its strength used by self-weight.
+        weights = self.weights * np.minimum(buckling / np.maximum(self.bounds, 1e-9), 1)
+        loads = share * (buckling + weights) - weights
+        return np.asarray(np.maximum(np.minimum(loads, most), SLIVER * (buckling + weights)))
 
 
 def sites(model: BridgeModel) -> list[Place]:
@@ -152,7 +163,7 @@ def compression(model: BridgeModel, demand: Demand) -> Array:
 
 
 def _sway_shares(model: BridgeModel, demand: Demand) -> Array:
-    return np.asarray(compression(model, demand) / np.maximum(model.sway_stresses, 1.0))
+    return np.asarray(compression(model, demand) / np.maximum(model.sway_stresses, 1e6))
 
 
 def _factor(permanent: Array, train: Array) -> Array:

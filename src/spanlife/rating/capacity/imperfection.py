@@ -8,15 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from spanlife.rating.capacity.buckles import TAKING_PART
+from spanlife.rating.capacity.buckles import OWN_MODE, TAKING_PART
 from spanlife.rating.capacity.linearised import Linearised
 from spanlife.rating.capacity.model import BridgeModel
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.mesh import Array, Indices, Mesh
 from spanlife.structure.panels import bow
-
-OWN_MODE = 0.6
-"""A top flange has a mode for its own if it moves this share as far as any other."""
 
 
 def top_flange_lines(mesh: Mesh) -> dict[tuple[str, int], Indices]:

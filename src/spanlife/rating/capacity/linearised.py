@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from spanlife._moved import former_name
 from spanlife.calculix.linear import LinearSolver, Modes
 from spanlife.calculix.shells import State
-from spanlife.rating.capacity.buckles import TAKING_PART, Buckle, buckle, flange_sways
+from spanlife.rating.capacity.buckles import OWN_MODE, TAKING_PART, Buckle, buckle, flange_sways
 from spanlife.rating.capacity.estimate import NEVER, Demand, Estimate, sway_share
 from spanlife.rating.capacity.journal import Journal
 from spanlife.rating.capacity.loading import Placement, train_load
@@ -110,7 +110,7 @@ class Linearised:
         ):
             if own.kind in ("top flange", "flange"):
                 alike = [[_alike(flange, own.plate) for flange in pair] for pair in mesh.flanges]
-                moving = (flange_sways(mesh, shape) > TAKING_PART * own.size) & np.array(alike)
+                moving = (flange_sways(mesh, shape) > OWN_MODE * own.size) & np.array(alike)
                 found[moving] = np.minimum(found[moving], load)
         return found
 

@@ -11,11 +11,13 @@ import numpy as np
 from spanlife.calculix.linear import LinearSolver
 from spanlife.rating.capacity.estimate import Demand, Estimate
 from spanlife.rating.capacity.loading import train_load
-from spanlife.rating.capacity.position import Position, Search
+from spanlife.rating.capacity.position import WORTH_PUSHING, Position, Search
 from spanlife.structure.loads import downward
 
 MOST_SHED = 1.7
 """Lifting a neighbour's end takes a span from nearly fixed to simple, which is less than this."""
+LEVERAGE = 20
+"""Nor does a stress gain more than this many times the pull's share of the train's weight."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Uplift:
 
 def first_uplift(search: Search, positions: list[Position]) -> Uplift:
     """Return the earliest uplift of any of these positions."""
-    lifts = np.min([_lifts(search, position) for position in positions], axis=0)
+    lifts = np.min([_estimate(search, position).lifts for position in positions], axis=0)
     return Uplift(float(lifts.min()), positions[0].rough.ends[lifts.argmin()].place.name)
 
 
@@ -39,18 +41,20 @@ def lifted_positions(search: Search, load: float) -> dict[Position, float]:
     """
     found = {}
     for number, position in enumerate(search.positions):
-        lifts = _lifts(search, position)
-        if lifts.min() < load and search.expected(position).min() < MOST_SHED * load:
-            pulling = frozenset(np.flatnonzero(lifts < load).tolist())
+        estimate = _estimate(search, position)
+        dead, live = estimate.reactions
+        pulls = np.maximum(-dead - load * live, 0)
+        shed = min(1 + LEVERAGE * pulls.sum() / max(load * live.sum(), 1), MOST_SHED)
+        if pulls.any() and search.expected(position).min() < WORTH_PUSHING * shed * load:
+            pulling = frozenset(np.flatnonzero(pulls).tolist())
             lifted = settled(position, pulling, load, search.solver, f"lifted{number}")
             if lifted.rough.lifted:
-                found[lifted] = float(lifts.min())
+                found[lifted] = float(estimate.lifts.min())
     return found
 
 
-def _lifts(search: Search, position: Position) -> np.ndarray:
-    solved = search.solved.get(position)
-    return (solved.estimate if solved else position.estimate).lifts
+def _estimate(search: Search, position: Position) -> Estimate:
+    return search.solved[position].estimate if position in search.solved else position.estimate
 
 
 def settled(

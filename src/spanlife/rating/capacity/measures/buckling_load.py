@@ -30,6 +30,9 @@ class BucklingLoad(LoadLimit):
                 sheared = bool(linear.estimate.in_shear[model.mesh.panels.index(own.plate)])
                 centre = own.plate.points.mean(axis=(0, 1))
                 yield cls(mode, place, place.name, limit, centre, sheared)
+            elif own.kind == "deck plate":
+                limit = load * model.study.damage.buckling_load_ratio
+                yield cls(PANEL, place, f"{place.name}, deck plate", limit, own.point)
             elif own.kind in ("stiffener", "outstand"):
                 mode = STIFFENER if own.kind == "stiffener" else OUTSTAND
                 location = f"{place.name}, {own.plate.part}"
