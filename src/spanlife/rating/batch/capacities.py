@@ -19,6 +19,7 @@ KEY = ("scenario", "configuration", "age_years", "realisation")
 POSITION = ("x_m", "y_m", "z_m")
 MEMBER = ("length_m", "determinant_length_m", "frequency_hz", "effect")
 OWN_FREQUENCY = "own_frequency_hz"
+UPLIFT = ("uplift_bsu", "uplift_at")
 FLAGS = ("screened", "audited", "perforated", "transverse_near_yield")
 COLUMNS = (
     *KEY,
@@ -29,6 +30,7 @@ COLUMNS = (
     *FLAGS,
     *("core_seconds", "message", "reserves"),
     OWN_FREQUENCY,
+    *UPLIFT,
 )
 _EVERY_SPEED = tuple(range(MAX_SPEED_MPH + 1))
 
@@ -60,7 +62,7 @@ def row(
     members = [result.member, *(reserve.member for reserve in result.reserves)]
     if any(member and member.span > len(frequencies) for member in members):
         return cells | {"outcome": "error", "message": message or "a span's frequency is missing"}
-    copied = ("capacity_bsu", "outcome", "mode", "location", "buckling_bsu", *FLAGS)
+    copied = ("capacity_bsu", "outcome", "mode", "location", "buckling_bsu", *FLAGS, *UPLIFT)
     cells.update({name: getattr(result, name) for name in copied})
     cells.update(zip(POSITION, result.position_m or (), strict=False))
     cells.update(_member(result.member, frequencies) if result.member else {})

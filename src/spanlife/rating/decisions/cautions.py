@@ -26,6 +26,7 @@ def cautions(forecast: Forecast, capacities: pd.DataFrame, bde: pd.DataFrame) ->
         *forecast.record.cautions,
         *lax_settings(forecast.record.fit),
         *_untested_deck(forecast),
+        *_uplift(capacities),
         *_fits(forecast),
         *_sample_size(forecast),
         *_borderline(forecast),
@@ -72,6 +73,17 @@ def _failed_solves(forecast: Forecast, capacities: pd.DataFrame) -> Iterator[str
 def _untested_deck(forecast: Forecast) -> Iterator[str]:
     if set(forecast.ratings["configuration"]) == {"ELC"}:
         yield ONLY_ELC
+
+
+def _uplift(capacities: pd.DataFrame) -> Iterator[str]:
+    if "uplift_bsu" in capacities and (lifts := capacities["uplift_bsu"].notna()).any():
+        first = capacities[lifts].sort_values("uplift_bsu").iloc[0]
+        yield (
+            f"Uplift: a bearing lifts in {lifts.sum()} of {len(capacities)} cases, first under "
+            f"{first['uplift_bsu']:.1f} BSU static ({first['uplift_at'] or 'place not given'}). "
+            "Each capacity is the lower of the bridge held down and lifted off. Check the bearing "
+            "itself, and any bolts that hold it down."
+        )
 
 
 def _fits(forecast: Forecast) -> Iterator[str]:

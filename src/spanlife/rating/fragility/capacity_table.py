@@ -40,6 +40,8 @@ _COLUMNS = (
     *(Column(name, required=False, minimum=0.01, maximum=1000) for name in MEMBER[:3]),
     Column("effect", "text", required=False, choices=("bending", "shear")),
     Column(OWN_FREQUENCY, required=False, minimum=0.01, maximum=MAX_OWN_HZ),
+    Column("uplift_bsu", required=False),
+    Column("uplift_at", "text", required=False),
 )
 _Size = Annotated[float, Field(ge=0.01, le=1000)]
 

@@ -85,6 +85,13 @@ def test_elc_alone_is_flagged(tmp_path, both):
     assert ("Only ELC was studied" in summary) != both
 
 
+def test_uplift_is_reported_with_its_first_load_and_place(tmp_path):
+    lifts = {3: "12.5,support 3", 7: "9.04,support 1"}
+    lines = [f"{row},{lifts.get(i, ',')}\n" for i, row in enumerate(rows(1).splitlines())]
+    _, summary = fitted(tmp_path, f"{HEADER.strip()},uplift_bsu,uplift_at\n{''.join(lines)}")
+    assert "lifts in 2 of 30 cases, first under 9.0 BSU static (support 1)" in summary
+
+
 def test_a_lower_bound_counts_as_damage(tmp_path):
     ratings, summary = fitted(tmp_path, HEADER + rows(1) + rows(2, "lower_bound"))
     assert ratings["ra_continuous"][0] == ratings["ra_continuous"][1]
