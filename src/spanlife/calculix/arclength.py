@@ -132,6 +132,8 @@ class Driver:
     stall_seconds: float = 1800.0
     meter: Meter = field(default_factory=Meter)
     harmless: tuple[str, ...] = ()
+    most_iterations: int | None = None
+    """In one increment. CalculiX does not always keep to its own limit."""
 
     def step(
         self, job: str, start: Point | None, line: Line, cards: str = ""
@@ -141,31 +143,36 @@ class Driver:
             "*STEP,NLGEOM\n*CONTROLS,PARAMETERS=TIME INCREMENTATION\n"
             f"6,10,{MOST_ITERATIONS},{MOST_ITERATIONS}\n0.25\n*STATIC,DIRECT\n1,1\n"
         )
-        return self._run(job, start, line, procedure + cards)
+        return self.solve(job, start, line, procedure + cards)
 
     def preload(self, job: str, start: Point | None, cards: str) -> tuple[Point, Output] | None:
         """Solve a step with no reference load, by the increments of the *STATIC in `cards`."""
-        return self._run(job, start, Line(0.0), f"*STEP,NLGEOM,INC=10000\n{cards}")
+        return self.solve(job, start, Line(0.0), f"*STEP,NLGEOM,INC=10000\n{cards}")
 
-    def _run(
+    def whole_step(self, line: Line, step: str) -> str:
+        """Return `step`, which starts at its *STEP, with the control, the prints and its end."""
+        return (
+            f"{step}*RESTART,WRITE,OVERLAY\n"
+            f"{self.control.step_cards(line)}{self.requests}*END STEP\n"
+        )
+
+    def solve(
         self, job: str, start: Point | None, line: Line, step: str
     ) -> tuple[Point, Output] | None:
+        """Solve on `line` by the procedure in `step`, which starts at its *STEP."""
         self.folder.mkdir(parents=True, exist_ok=True)
         self.discard(job)
         if start is not None:
             (self.folder / f"{job}.rin").symlink_to(f"{start.job}.rout")
         head = self.model if start is None else f"** Continues {start.job}\n*RESTART,READ\n"
-        deck = (
-            f"{head}{step}*RESTART,WRITE,OVERLAY\n"
-            f"{self.control.step_cards(line)}{self.requests}*END STEP\n"
-        )
         run = run_deck(
             self.folder,
             job,
-            deck,
+            head + self.whole_step(line, step),
             stall_seconds=self.stall_seconds,
             meter=self.meter,
             harmless=self.harmless,
+            most_iterations=self.most_iterations,
         )
         if not run.converged:
             self.discard(job)

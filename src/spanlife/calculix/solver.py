@@ -100,10 +100,12 @@ def run_deck(
     stall_seconds: float = 1800.0,
     meter: Meter | None = None,
     harmless: tuple[str, ...] = (),
+    most_iterations: int | None = None,
 ) -> Run:
     """Write `job`.inp in `folder` and solve it.
 
-    Any warning is a DeckError, unless it matches one of the `harmless` patterns.
+    Any warning is a DeckError, unless it matches one of the `harmless` patterns. CalculiX can
+    iterate for ever, past its own limit: an increment that passes `most_iterations` has failed.
     """
     folder.mkdir(parents=True, exist_ok=True)
     (folder / f"{job}.inp").write_text(deck, encoding="utf-8")
@@ -111,7 +113,7 @@ def run_deck(
     results.unlink(missing_ok=True)
     (folder / "spooles.out").unlink(missing_ok=True)
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    status = _execute(folder, job, log, stall_seconds)
+    status = _execute(folder, job, log, stall_seconds, most_iterations)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     said = log.read_text(errors="replace")
     iterations = len(re.findall(r"^ iteration \d+", said, re.MULTILINE))
@@ -121,10 +123,18 @@ def run_deck(
         meter.seconds += after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
         per_mb = 1024**2 if sys.platform == "darwin" else 1024
         meter.peak_mb = max(meter.peak_mb, after.ru_maxrss / per_mb)
-    return Run(_converged(status, said, log, harmless), iterations, results)
+    return Run(status is not None and _converged(status, said, log, harmless), iterations, results)
 
 
-def _execute(folder: Path, job: str, log: Path, stall_seconds: float) -> int:
+def read_messages(said: str) -> list[str]:
+    """Return the errors and warnings in a log, each on one line."""
+    return [" ".join(found.split()) for found in _MESSAGE.findall(said)]
+
+
+def _execute(
+    folder: Path, job: str, log: Path, stall_seconds: float, most_iterations: int | None
+) -> int | None:
+    """Return the exit status, or None if the solver was stopped for iterating too long."""
     with log.open("wb") as sink:
         process = subprocess.Popen(
             [find_solver().path, "-i", job],
@@ -143,12 +153,21 @@ def _execute(folder: Path, job: str, log: Path, stall_seconds: float) -> int:
             except subprocess.TimeoutExpired:
                 if (grown := log.stat().st_size) != size:
                     size, heard = grown, time.monotonic()
+                    if most_iterations and _iteration(log, size) > most_iterations:
+                        return None
         raise SolverError(
             f"CalculiX hung: it printed nothing for {stall_seconds:g} s and was stopped. See {log}."
         )
     finally:
         process.kill()
         process.wait()
+
+
+def _iteration(log: Path, size: int) -> int:
+    """Return the number of the iteration under way, from the end of the log."""
+    with log.open("rb") as said:
+        said.seek(max(size - 20_000, 0))
+        return max(map(int, re.findall(rb"\n iteration (\d+)", said.read())), default=0)
 
 
 def _die_with_parent() -> None:
@@ -159,7 +178,7 @@ def _die_with_parent() -> None:
 def _converged(status: int, said: str, log: Path, harmless: tuple[str, ...]) -> bool:
     if status < 0:
         raise SolverError(f"CalculiX was ended by signal {-status}. See {log}.")
-    messages = [" ".join(found.split()) for found in _MESSAGE.findall(said)]
+    messages = read_messages(said)
     for message in messages:
         if not _NO_EQUILIBRIUM.match(message) and not any(re.search(p, message) for p in harmless):
             kind = SolverError if re.search(r"alloc|memory", message) else DeckError

@@ -1,19 +1,21 @@
 """Follows the equilibrium path of a user's deck through limit points and snap-back."""
 
-import itertools
 import math
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from spanlife.calculix.arclength import Driver, Heading, Line, Point
-from spanlife.calculix.output import Array, Output
-from spanlife.calculix.solver import DeckError
-from spanlife.calculix.userdeck import ALL_NODES, UserDeck
-from spanlife.errors import InputError, SpanlifeError
+from spanlife.calculix.arclength import Heading
+from spanlife.calculix.tracing.cautions import Cautions
+from spanlife.calculix.tracing.start import first_step, preloaded
+from spanlife.calculix.tracing.states import Monitor, PathEnded, Solved, State, limit_points
+from spanlife.calculix.tracing.stepper import Stepper
+from spanlife.calculix.userdeck import UserDeck
+from spanlife.errors import InputError
+
+__all__ = ["Monitor", "PathEnded", "State", "limit_points", "trace"]
 
 RISING_ARC, LONGEST_ARC, KINK_ARC, SHORTEST_ARC = 0.7, 0.25, 4e-3, 1e-5
 """In a plane whose axes are w and the load, each over the largest value reached so far."""
@@ -21,44 +23,23 @@ WANTED_TURN, SHARPEST_TURN = 0.2, 0.45
 """Radians between one step and the next."""
 FEWEST_STEPS = 20
 PEAK_PRECISION = 5e-4
-_PROBES = 14
-_HARMLESS = (r"reading \*STATIC: *(the|a) (minimum|initial|nonlinear)", "no degrees of freedom")
+_FLATTEST = 0.02
+"""The load is read as F - k w, so a stiffer spring would magnify the rounding of w."""
 
 
-class PathEnded(SpanlifeError):
-    """The path could not be followed as far as asked. The states already found are sound."""
+def trace(
+    deck: UserDeck,
+    monitor: Monitor,
+    folder: Path,
+    most_steps: int = 500,
+    *,
+    most_load: float = math.inf,
+    caution: Callable[[str], None] = lambda _: None,
+) -> Iterator[State]:
+    """Yield states along the path, from the preloaded one until the monitor passes its limit.
 
-
-@dataclass(frozen=True)
-class Monitor:
-    """The displacement to report, and the size at which to stop."""
-
-    node: int
-    dof: int
-    limit: float
-
-
-@dataclass(frozen=True)
-class State:
-    """A point of equilibrium."""
-
-    load_factor: float
-    displacement: float
-
-
-@dataclass(frozen=True)
-class _Solved:
-    point: Point
-    field: Array
-    displacement: float
-
-    @property
-    def state(self) -> State:
-        return State(self.point.load, self.displacement)
-
-
-def trace(deck: UserDeck, monitor: Monitor, folder: Path, most_steps: int = 500) -> Iterator[State]:
-    """Yield states along the path, from the preloaded one until the monitor passes its limit."""
+    It also ends at the load factor `most_load`. `caution` is given the solver's harmless warnings.
+    """
     if monitor.node not in deck.mesh.nodes:
         raise InputError(f"{deck.path} has no node {monitor.node}. Monitor one of its nodes.")
     if (monitor.node, monitor.dof) in deck.held:
@@ -66,40 +47,25 @@ def trace(deck: UserDeck, monitor: Monitor, folder: Path, most_steps: int = 500)
             f"{deck.path}: a support holds node {monitor.node} in direction {monitor.dof}. "
             "Monitor a displacement that is free."
         )
-    return _Tracer(deck, monitor, folder).follow(most_steps)
-
-
-def limit_points(path: Sequence[State]) -> list[State]:
-    """Return the peaks and troughs of the load, but for ripples of rounding on a plateau."""
-    ripple = 1e-4 * max(abs(state.load_factor) for state in path)
-    found, extreme, sense = [], path[0], 1
-    for state in path[1:]:
-        gain = sense * (state.load_factor - extreme.load_factor)
-        if gain < -ripple:
-            found.append(extreme)
-            extreme, sense = state, -sense
-        elif gain > 0:
-            extreme = state
-    return found
+    return _Tracer(Stepper(deck, monitor, folder, Cautions(caution)), most_load).follow(most_steps)
 
 
 class _Tracer:
-    def __init__(self, deck: UserDeck, monitor: Monitor, folder: Path) -> None:
-        self.deck, self.monitor = deck, monitor
-        prints = f"*NODE PRINT,NSET={ALL_NODES}\nU\n"
-        self.driver = Driver(folder, deck.model, deck.control, prints, harmless=_HARMLESS)
-        self.jobs = (f"step-{count:04d}" for count in itertools.count())
-        self.size = deck.mesh.size or monitor.limit
+    def __init__(self, stepper: Stepper, most_load: float) -> None:
+        self.stepper, self.limit, self.most_load = stepper, stepper.monitor.limit, most_load
+        self.marks = sorted({1.0, most_load})
+        """Load factors that get a state of their own, the first time that the path passes them."""
 
     def follow(self, most_steps: int) -> Iterator[State]:
-        origin = self._preload()
+        origin = preloaded(self.stepper)
         yield origin.state
-        before, last = origin, self._probe(origin)
+        origin, last = first_step(self.stepper, origin, self.most_load / 4)
         heading = Heading(last.point.work - origin.point.work, last.point.load)
-        arc, steps = RISING_ARC, 1
-        # `last` is held back, because a limit point may yet be put in front of it.
+        before, arc, steps = origin, RISING_ARC, 1
+        # These are held back, because a limit point may yet be put among them.
+        pending = self._marked(origin, last, heading)
         try:
-            while abs(last.displacement) <= self.monitor.limit:
+            while abs(last.displacement) <= self.limit and last.point.load < self.most_load:
                 self._check_progress(last, steps, most_steps)
                 heading = replace(
                     heading,
@@ -107,150 +73,118 @@ class _Tracer:
                     load_scale=max(heading.load_scale, abs(last.point.load)),
                 ).towards(before.point, last.point)
                 found, arc = self._advance(before, last, heading, arc)
-                yield from self._with_limit_point(before, last, found, heading)
-                self.driver.discard(before.point.job)
+                behind, ahead = self._limit_point(before, last, found, heading)
+                ready = [*pending[:-1], *behind, pending[-1]]
+                pending = [*ahead, *self._marked(last, found, heading)]
+                self.stepper.discard(before)
                 before, last, steps = last, found, steps + 1
-        except SpanlifeError:
-            yield last.state
+                yield from ready
+        except (Exception, KeyboardInterrupt):
+            yield from pending
             raise
-        yield last.state
+        for state in pending:
+            yield state
+            if state.load_factor >= self.most_load:
+                return
 
-    def _solve(self, start: _Solved, line: Line) -> _Solved | None:
-        return self._read(self.driver.step(next(self.jobs), start.point, line))
-
-    def _read(self, result: tuple[Point, Output] | None) -> _Solved | None:
-        if result is None:
-            return None
-        point, output = result
-        table = output.last("displacements", ALL_NODES, rows=len(self.deck.mesh.nodes))
-        (row,) = table[table[:, 0] == self.monitor.node]
-        return _Solved(point, table[:, 1:4].ravel(), float(row[self.monitor.dof]))
-
-    def _preload(self) -> _Solved:
-        origin: _Solved | None = None
-        for count, cards in enumerate(self.deck.preload, 1):
-            start = origin.point if origin else None
-            try:
-                result = self.driver.preload(next(self.jobs), start, cards)
-            except DeckError as error:
-                raise InputError(f"{self.deck.path}: {error} Correct that card.") from error
-            if (origin := self._read(result)) is None:
-                raise InputError(
-                    f"{self.deck.path}: step {count} finds no equilibrium, before any reference "
-                    "load is applied. Check that the model is supported in every direction "
-                    "and that the loaded nodes belong to it, and reduce any preload."
-                )
-            self._check_rotations(origin)
-        assert origin is not None
-        if abs(origin.displacement) > self.monitor.limit:
-            raise InputError(
-                f"{self.deck.path}: the preload alone gives a displacement of "
-                f"{origin.displacement:g}. Raise --max-displacement."
-            )
-        return origin
-
-    def _check_rotations(self, state: _Solved) -> None:
-        """Refuse a model that CalculiX would stiffen, unasked, in the step after this one."""
-        if (again := self._solve(state, Line(0.0))) is None:
-            return
-        made = self.driver.folder / f"{again.point.job}.12d"
-        said = made.read_text(errors="replace") if made.is_file() else ""
-        self.driver.discard(again.point.job)
-        if node := re.search(r"MEAN ROTATION MPC was generated in node +(\d+)", said):
-            raise InputError(
-                f"{self.deck.path}: node {node[1]} has a rotation held about an axis that leaves "
-                "the shell's surface, and CalculiX clamps such a node from the second step on. "
-                "Use *TRANSFORM to lay the axis in the surface, or model without symmetry."
-            )
-
-    def _probe(self, origin: _Solved) -> _Solved:
-        """Find a first step that is small and linear, whatever the size of the reference load."""
-        resolved = 1e-3 * np.abs(origin.field).max()  # Displacements are printed to 7 figures.
-        wanted = max(min(self.monitor.limit / 100, self.size / 5000), resolved)
-        load = 1.0
-        for _ in range(_PROBES):
-            found = self._solve(origin, Line(load))
-            if found is None:
-                load /= 100
-                continue
-            moved = float(np.abs(found.field - origin.field).max())
-            if not wanted / 3 < moved < wanted * 3:
-                load *= wanted / moved if moved else 1e4
-            elif found.point.work > origin.point.work and self._is_linear(origin, found):
-                return found
-            else:
-                load, wanted = load / 5, wanted / 5
-            self.driver.discard(found.point.job)
-        raise InputError(
-            f"{self.deck.path}: the model has no stable response to even a small part of the "
-            "reference load. Check that it is supported in every direction, that the loaded "
-            "nodes belong to it, and that any preload leaves it stable."
-        )
-
-    def _is_linear(self, origin: _Solved, found: _Solved) -> bool:
-        half = self._solve(origin, Line(found.point.load / 2))
-        if half is None:
-            return False
-        self.driver.discard(half.point.job)
-        bend = np.linalg.norm(found.field - 2 * half.field + origin.field)
-        return bool(bend < 0.05 * np.linalg.norm(found.field - origin.field))
-
-    def _check_progress(self, last: _Solved, steps: int, most_steps: int) -> None:
+    def _check_progress(self, last: Solved, steps: int, most_steps: int) -> None:
         if steps >= most_steps:
             raise PathEnded(f"The path has not ended after {steps} steps. Raise --max-steps.")
-        if np.abs(last.field).max() > max(2 * self.size, 10 * self.monitor.limit):
+        if np.abs(last.field).max() > max(2 * self.stepper.deck.mesh.size, 10 * self.limit):
             raise PathEnded(
                 "The model has moved by more than its own size, but the monitored node has not "
                 "gone that far. Check the supports, --monitor and --max-displacement."
             )
 
+    def _ahead(
+        self, start: Solved, heading: Heading, arc: float, *, patient: bool = False
+    ) -> Solved | None:
+        guess = start.point.load + arc * heading.along_load * heading.load_scale
+        rise = math.copysign(max(abs(heading.along_load), _FLATTEST), heading.along_load)
+        line = replace(heading, along_load=rise).ahead(start.point, arc)
+        return self.stepper.on_line(start, line, guess, heading.load_scale, patient=patient)
+
     def _advance(
-        self, before: _Solved, last: _Solved, heading: Heading, arc: float
-    ) -> tuple[_Solved, float]:
+        self, before: Solved, last: Solved, heading: Heading, arc: float
+    ) -> tuple[Solved, float]:
         """Take one step, cutting it until it is sound. Return it and the arc for the next."""
         arc = min(arc, RISING_ARC if abs(last.point.load) >= heading.load_scale else LONGEST_ARC)
-        stride = self.monitor.limit / FEWEST_STEPS
+        stride = self.limit / FEWEST_STEPS
         if moved := abs(last.displacement - before.displacement):
             arc = min(arc, heading.distance(before.point, last.point) * stride / moved)
-        while True:
-            found = self._solve(last, heading.ahead(last.point, arc))
+        failures, turned, self.stepper.trouble = 0, False, ""
+        while arc >= SHORTEST_ARC or not failures:
+            found = self._ahead(last, heading, arc, patient=failures > 1)
             if found is not None:
-                turn = _turn(before, last, found, heading)
+                turn, turned = _turn(before, last, found, heading), True
                 leap = abs(found.displacement - last.displacement) > 2 * stride
                 # Yield and contact put corners in a path, which no cut will round.
                 corner = arc <= KINK_ARC and heading.distance(last.point, found.point) < 10 * arc
                 if not leap and (turn <= SHARPEST_TURN or (corner and turn < math.pi / 2)):
                     return found, arc * min(max(WANTED_TURN / max(turn, 1e-9), 0.6), 2.0)
-                self.driver.discard(found.point.job)
-            if (arc := arc / 2.5) < SHORTEST_ARC:
-                raise PathEnded(
-                    f"No equilibrium was found beyond load factor {last.point.load:g}, however "
-                    "short the step. If the path branches there, give the model an imperfection."
-                )
+                self.stepper.discard(found)
+            failures, arc = failures + 1, arc / 2.5
+        if (found := self._round_corner(before, last, heading)) is not None:
+            return found, KINK_ARC
+        cause = (
+            "the solver finds only states that lie off the path. It may branch there: give the "
+            "model an imperfection"
+            if turned
+            else "the solver does not converge. Look there for crushed elements, a mechanism, "
+            "or a beam or shell that has turned by 90 degrees at a held rotation or a moment"
+        )
+        said = (
+            f"No equilibrium was found beyond load factor {last.point.load:g} and displacement "
+            f"{last.displacement:g}: however short the step, {cause}. {self.stepper.trouble}"
+        )
+        raise PathEnded(said.strip())
 
-    def _with_limit_point(
-        self, before: _Solved, last: _Solved, found: _Solved, heading: Heading
-    ) -> list[State]:
-        """Return `last`, in order with a state solved at any peak or trough that lies beside it."""
+    def _round_corner(self, before: Solved, last: Solved, heading: Heading) -> Solved | None:
+        """Push w alone past a peak so sharp that no line normal to the path cuts its far side."""
+        level = replace(heading, along_work=math.copysign(1, heading.along_work), along_load=0.0)
+        found = self._ahead(last, level, KINK_ARC, patient=True)
+        if found is None or heading.distance(last.point, found.point) > 20 * KINK_ARC:
+            return None
+        return found if (last.field - before.field) @ (found.field - last.field) > 0 else None
+
+    def _marked(self, last: Solved, found: Solved, heading: Heading) -> list[State]:
+        """Return `found`, after a state at each marked load that the step to it has passed."""
+        states = []
+        while self.marks and self.marks[0] <= found.point.load:
+            load = self.marks.pop(0)
+            # A load far under the first step's would move the model too little to be printed.
+            if not max(last.point.load, found.point.load / 100) < load < found.point.load:
+                continue
+            if (extra := self.stepper.at_load(last, load, patient=True)) is not None:
+                self.stepper.discard(extra)
+                states += [extra.state] * _lies_between(last, extra, found, heading)
+        return [*states, found.state]
+
+    def _limit_point(
+        self, before: Solved, last: Solved, found: Solved, heading: Heading
+    ) -> tuple[list[State], list[State]]:
+        """Return a state solved at any peak or trough just behind `last`, and any just ahead."""
         loads = [solved.point.load for solved in (before, last, found)]
         if (loads[1] - loads[0]) * (loads[2] - loads[1]) >= 0:
-            return [last.state]
+            return [], []
         back = heading.distance(before.point, last.point)
         curve = np.polyfit([-back, 0, heading.distance(last.point, found.point)], loads, 2)
         offset = float(-curve[1] / (2 * curve[0]))
         if abs(np.polyval(curve, offset) - loads[1]) < PEAK_PRECISION * abs(loads[1]):
-            return [last.state]
+            return [], []
         start, end, arc = (before, last, back + offset) if offset < 0 else (last, found, offset)
-        extra = self._solve(start, heading.towards(start.point, end.point).ahead(start.point, arc))
-        if extra is None:
-            return [last.state]
-        self.driver.discard(extra.point.job)
-        if heading.distance(start.point, extra.point) > heading.distance(start.point, end.point):
-            return [last.state]
-        return [extra.state, last.state] if offset < 0 else [last.state, extra.state]
+        if (extra := self._ahead(start, heading.towards(start.point, end.point), arc)) is None:
+            return [], []
+        self.stepper.discard(extra)
+        states = [extra.state] * _lies_between(start, extra, end, heading)
+        return (states, []) if offset < 0 else ([], states)
 
 
-def _turn(before: _Solved, last: _Solved, found: _Solved, heading: Heading) -> float:
+def _lies_between(start: Solved, middle: Solved, end: Solved, heading: Heading) -> bool:
+    return heading.distance(start.point, middle.point) <= heading.distance(start.point, end.point)
+
+
+def _turn(before: Solved, last: Solved, found: Solved, heading: Heading) -> float:
     """Return the larger turn: that of the load's path, or that of the whole deformed shape.
 
     The shape shows a jump past a buckling load, which can look straight in load and w alone.

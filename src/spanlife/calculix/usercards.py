@@ -4,7 +4,7 @@ import codecs
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spanlife.calculix.cards import number
@@ -65,6 +65,12 @@ class Card:
     parameters: Mapping[str, str]
     rows: list[Row]
 
+    def without(self, *names: str) -> "Card":
+        """Return the card less some of its parameters."""
+        return replace(
+            self, parameters={k: v for k, v in self.parameters.items() if k not in names}
+        )
+
     def text(self) -> str:
         """Return the card as the solver is to read it."""
         settings = [f"{name}={value}" if value else name for name, value in self.parameters.items()]
@@ -83,7 +89,7 @@ def read_cards(path: Path) -> tuple[list[Card], list[Path]]:
             cards.append(Card(row, keyword[1:], {name: value for name, _, value in pairs}, []))
         elif cards:
             cards[-1].rows.append(row)
-        else:
+        elif "**" not in row.text:  # A comment with a stray character before it is no loss.
             raise row.problem(
                 "text stands before the first keyword. Is this a CalculiX deck? "
                 "Start a comment with **."

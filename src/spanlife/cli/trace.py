@@ -3,7 +3,11 @@
 import math
 import re
 import shutil
+import signal
 import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -30,6 +34,12 @@ from spanlife.files.atomic import write_text
     help="Stop when the monitored displacement passes this size, in the deck's unit.",
 )
 @click.option(
+    "--max-load-factor",
+    type=float,
+    default=math.inf,
+    help="Also stop when the load factor reaches this.",
+)
+@click.option(
     "--out",
     type=click.Path(dir_okay=False, path_type=Path),
     required=True,
@@ -44,14 +54,22 @@ from spanlife.files.atomic import write_text
 )
 @click.option("--keep", is_flag=True, help="Keep each step's deck and log, in a folder beside OUT.")
 def command(
-    deck: Path, monitor: str, max_displacement: float, out: Path, max_steps: int, keep: bool
+    deck: Path,
+    monitor: str,
+    max_displacement: float,
+    out: Path,
+    max_steps: int,
+    keep: bool,
+    max_load_factor: float = math.inf,
 ) -> None:
     """Follow a CalculiX deck through limit points and snap-back.
 
-    The last step's *CLOAD is the reference load. Earlier steps are preload.
+    The loads that the last step adds are the reference load. Earlier steps are preload.
     """
     model = read_deck(deck)
     watched = _monitor(monitor, max_displacement, model.mesh.sets)
+    if not max_load_factor > 0:
+        raise InputError(f"--max-load-factor {max_load_factor:g}: give a factor above zero.")
     if out.exists() and any(out.samefile(file) for file in model.files):
         raise InputError(f"--out {out} is part of the deck. Choose another name.")
     find_solver()
@@ -61,19 +79,44 @@ def command(
     folder = Path(tempfile.mkdtemp(prefix=f"{out.stem[:80]}-solver-", dir=out.parent))
     path: list[State] = []
     try:
-        for state in trace(model, watched, folder, max_steps):
-            path.append(state)
-            _record(path, out)
-    except SpanlifeError as error:
-        keep = any(folder.iterdir())
-        if len(path) < 2:
-            raise
-        raise SpanlifeError(f"{error} The path so far is in {out}.") from error
+        states = trace(
+            model, watched, folder, max_steps, most_load=max_load_factor, caution=_caution
+        )
+        with _ended_like_an_interrupt():
+            for state in states:
+                path.append(state)
+                _record(path, out)
+    except (SpanlifeError, OSError, KeyboardInterrupt) as error:
+        interrupted = isinstance(error, KeyboardInterrupt)
+        keep = keep or (not interrupted and any(folder.iterdir()))
+        cause = "The trace was interrupted." if interrupted else f"{str(error).rstrip('.')}."
+        kind = InputError if isinstance(error, InputError) and len(path) < 2 else SpanlifeError
+        saved = f" The path so far is in {out}." if _worth_saving(path) and out.exists() else ""
+        raise kind(cause + saved) from error
     finally:
         _tidy(folder, keep)
-    for state in limit_points(path):
-        click.echo(f"Limit point: load factor {state.load_factor:.5g} at {state.displacement:.5g}")
+        for state in limit_points(path) if path else ():
+            click.echo(
+                f"Limit point: load factor {state.load_factor:.5g} at {state.displacement:.5g}"
+            )
     click.echo(f"Wrote {len(path)} points to {out}")
+
+
+def _caution(text: str) -> None:
+    click.echo(f"Caution: {text}", err=True)
+
+
+@contextmanager
+def _ended_like_an_interrupt() -> Iterator[None]:
+    """Let `kill` and a scheduler's time limit save the newest state and tidy up, as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    former = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, former)
 
 
 def _monitor(text: str, limit: float, sets: dict[str, set[int]]) -> Monitor:
@@ -93,9 +136,14 @@ def _record(path: list[State], out: Path) -> None:
     if len(path) == 1:
         click.echo(f"{'load factor':>14}{'displacement':>14}")
     click.echo(f"{path[-1].load_factor:14.6g}{path[-1].displacement:14.6g}")
-    if len(path) > 1:
+    if _worth_saving(path):
         rows = "".join(f"{state.load_factor:.7g},{state.displacement:.7g}\n" for state in path)
         write_text(out, f"load_factor,displacement\n{rows}")
+
+
+def _worth_saving(path: list[State]) -> bool:
+    """A lone row of zeros must not replace the path that an earlier run wrote."""
+    return any(state.load_factor or state.displacement for state in path)
 
 
 def _tidy(folder: Path, keep: bool) -> None:

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from trace_decks import ARCH, PUSH, TRUSS, arch_load, run_trace, step
 
+from spanlife.calculix.solver import find_solver
 from spanlife.calculix.trace import State, limit_points
 from spanlife.calculix.userdeck import read_deck
 from spanlife.verification.roofs import roof_deck
@@ -67,6 +68,61 @@ def test_supports_can_be_renewed_after_a_preload(tmp_path):
     assert load == pytest.approx(arch_load(u), abs=0.1)
 
 
+def test_a_repeated_load_is_held_beside_a_new_one_on_the_same_node(tmp_path):
+    first = step("*BOUNDARY,OP=NEW", ARCH.split("*BOUNDARY\n")[1], "*CLOAD,OP=NEW", "APEX,2,-40")
+    deck = ARCH + first + first.replace("-40", "-4.e1\n*CLOAD\n2,2,-1")
+    result, load, u = run_trace(tmp_path, deck, "2:2", 60, "--max-load-factor", 20)
+    assert load + 40 == pytest.approx(arch_load(u), rel=1e-3)
+    assert load[-1] == 20
+    assert "held, not scaled" in result.stderr
+
+
+@given(
+    sizes=st.lists(st.integers(1, 9), min_size=3, max_size=3),
+    fates=st.lists(st.sampled_from(["repeated", "silent", "zero"]), min_size=3, max_size=3),
+    renew=st.booleans(),
+)
+def test_only_what_the_last_step_adds_is_scaled(tmp_path_factory, sizes, fates, renew):
+    lines = ["*CLOAD\n2,1,{}", "*DLOAD\nBARS,GRAV,{},0,0,-1", "*DSLOAD\nSKIN,P,{}"]
+    loads = list(zip(lines, sizes, fates, strict=True))
+    last = ["*CLOAD,OP=NEW", "*DLOAD,OP=NEW"] * renew
+    last += [line.format(size * (fate != "zero")) for line, size, fate in loads if fate != "silent"]
+    path = tmp_path_factory.mktemp("deck") / "deck.inp"
+    first = step(*(line.format(size) for line, size, _ in loads))
+    path.write_text(ARCH.replace("2,1,1\n", "") + first + step(*last, "*CLOAD", "2,2,-1"))
+    deck = read_deck(path)
+    assert (deck.control.reference, deck.scaled) == ({(2, 2): -1}, None)
+    gone = [fate == "zero" or (fate == "silent" and renew) for fate in fates]
+    zeroed = [f"{start},0.0" in deck.preload[-1] for start in ("2,1", "BARS,GRAV", "SKIN,P")]
+    assert zeroed == gone
+    assert any("takes off" in note for note in deck.notes) == any(gone)
+
+
+def test_an_imposed_displacement_that_is_repeated_is_held(tmp_path):
+    spread = ("*BOUNDARY,OP=NEW", ARCH.split("*BOUNDARY\n")[1], "3,1,1,0.1")
+    once = step(*spread) + PUSH
+    assert read(tmp_path, ARCH + step(*spread) + step(*spread, "*CLOAD", "2,2,-1")) == read(
+        tmp_path, ARCH + once
+    )
+
+
+def test_a_preload_that_cannot_be_written_again_is_refused(tmp_path):
+    deck = TRUSS.replace("*EXPANSION", "*DENSITY\n1.\n*EXPANSION")
+    deck += "*AMPLITUDE,NAME=A,SHIFTY=1\n0,0,1,1\n"
+    deck += step("*DLOAD,AMPLITUDE=A", "BARS,GRAV,0.1,0,-1,0")
+    result, _, _ = run_trace(tmp_path, deck + step("*DLOAD", "BARS,GRAV,1,0,-1,0"))
+    assert (result.exit_code, "Give it a plain size" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("force", [1e-20, 1e20])
+def test_a_first_step_is_found_at_any_scale(force, tmp_path):
+    deck = ARCH + step("*CLOAD", f"2,2,{-force:e}")
+    _, factor, u = run_trace(tmp_path, deck, "2:2", 12, "--max-steps", 2)
+    assert len(u) == 3
+    assert factor * force == pytest.approx(arch_load(u), rel=1e-3)
+
+
+TOTAL_TIME = "*AMPLITUDE,NAME=A,TIME=TOTAL TIME\n0,0,9,9\n"
 BROKEN = {
     "has no *STEP": ARCH,
     "has no elements": "*NODE\n2,0,0,0\n" + PUSH,
@@ -82,10 +138,12 @@ BROKEN = {
     "decimals with a point": ARCH + step("*CLOAD", "2,2,-1,5"),
     "'NAN' is not a number": ARCH + step("*CLOAD", "2,2,nan"),
     "no degree of freedom 9": ARCH + step("*CLOAD", "2,9,1"),
-    "pair of forces": ARCH + step("*CLOAD", "2,6,1"),
-    "axisymmetric": ARCH.replace("SPRINGA", "CAX4") + PUSH,
-    "distributing coupling": ARCH + "*COUPLING,REF NODE=2,SURFACE=S\n*DISTRIBUTING\n1,3\n" + PUSH,
-    "only *CLOAD is scaled": ARCH + step("*CLOAD", "2,2,-1", "*DLOAD", "BARS,GRAV,1,0,-1,0"),
+    "a direction. Write decimals": ARCH + step("*DLOAD", "BARS,P,1,5"),
+    "gravity has no direction": ARCH + step("*DLOAD", "BARS,GRAV,9.81"),
+    "no amplitude 'RAMP'": ARCH + step("*CLOAD,AMPLITUDE=Ramp", "2,2,-1"),
+    "total-time": ARCH + TOTAL_TIME + step("*CLOAD,AMPLITUDE=A", "2,2,-1") + PUSH,
+    "lists node 77": ARCH + "*NSET,NSET=S\n2,77\n" + step("*CLOAD", "S,2,-1"),
+    "parameter not recognized": TRUSS.replace("*ELASTIC", "*ELASTIC,KIND=ORTHO") + PUSH,
     "imposed displacement": ARCH + step("*CLOAD", "2,2,-1", "*BOUNDARY", "3,1,1,0.5"),
     "*BUCKLE cannot be traced": ARCH + PUSH.replace("*STATIC", "*BUCKLE\n1"),
     "there is no file": "*INCLUDE,INPUT=mesh.inp\n" + PUSH,
@@ -145,6 +203,30 @@ def test_an_unfinished_path_is_saved_and_fails(tmp_path):
     assert result.exit_code == 1
     assert "Raise --max-steps" in result.stderr
     assert len(load) == 6
+    assert load == pytest.approx(arch_load(u), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [
+        ("kill -SEGV $$", "however short the step, the solver does not converge"),
+        ("kill -KILL $$", "ended by signal 9"),
+        ("kill -TERM $PPID; exec sleep 60", "The trace was interrupted"),
+        ("echo ' *ERROR in u_calloc: error allocating memory'; exit 16", "allocating memory"),
+        ("echo; echo ' iteration 9999'; exec sleep 60", "the solver does not converge"),
+    ],
+)
+def test_whatever_stops_a_trace_is_named_and_the_path_is_saved(fault, said, tmp_path, monkeypatch):
+    solver = tmp_path / "failing-ccx"
+    real = find_solver().path
+    solver.write_text(f'#!/bin/sh\ncase "$2" in ""|step-000?) exec {real} "$@";; esac\n{fault}\n')
+    solver.chmod(0o755)
+    monkeypatch.setenv("SPANLIFE_CCX", str(solver))
+    result, load, u = run_trace(tmp_path, ARCH + PUSH)
+    assert result.exit_code == 1
+    assert said in result.stderr
+    assert "The path so far is in" in result.stderr
+    assert len(load) >= 6
     assert load == pytest.approx(arch_load(u), rel=1e-3)
 
 

@@ -1,0 +1,1 @@
+"""The parts of `trace`: solving one state, finding the first step and choosing the next."""

@@ -1,0 +1,134 @@
+"""Solves single states of a user's deck, whatever kind its reference load is.
+
+Point forces are carried by the control, so one run lands on a given line. Any other load is
+written into the step at a guessed factor, and the control only steadies the model. The guess is
+then corrected until the control's force vanishes, which leaves the deck's own load, exactly.
+"""
+
+import itertools
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from spanlife.calculix.arclength import MOST_ITERATIONS, Driver, Line, Point
+from spanlife.calculix.solver import DeckError
+from spanlife.calculix.tracing.cautions import HARMLESS, Cautions
+from spanlife.calculix.tracing.states import Monitor, Solved
+from spanlife.calculix.userdeck import ALL_NODES, SETTLING, UserDeck
+from spanlife.errors import SolverError
+
+PATIENT_ITERATIONS = 60
+LOAD_PRECISION = 2e-4
+_ENDLESS = 240
+_CORRECTIONS = 7
+_SECTORS = 180
+"""CalculiX solves a sector of an axisymmetric model, and divides forces but not springs."""
+_BLOWN_UP = re.compile(r"not numbers|signal (6|8|11)\.")
+
+
+class Stepper:
+    """Runs the solver from any state that it has found before."""
+
+    def __init__(self, deck: UserDeck, monitor: Monitor, folder: Path, cautions: Cautions) -> None:
+        self.deck, self.monitor, self.folder, self.cautions = deck, monitor, folder, cautions
+        self.force = 1.0
+        """The control's force that does as much as a load factor of one."""
+        self.trouble = ""
+        """What the solver said when it last broke down in a step."""
+        self._jobs = (f"step-{count:04d}" for count in itertools.count())
+
+    def preload(self, start: Solved | None, cards: str) -> Solved | None:
+        """Solve one step of the preload."""
+        return self._run(start, Line(0.0), f"*STEP,NLGEOM,INC=10000\n{cards}")
+
+    def at_load(self, start: Solved, load: float, *, patient: bool = False) -> Solved | None:
+        """Solve by load control."""
+        if self.deck.scaled is None:
+            return self._step(start, Line(load), "", patient)
+        found = self._step(start, Line(0.0), self.deck.scaled.cards(load), patient)
+        return found and _at(found, load)
+
+    def pushed(self, start: Solved, force: float) -> Solved | None:
+        """Solve with a force on the control alone, which the state gives as its load."""
+        return self._step(start, Line(force), "", patient=True)
+
+    def on_line(
+        self, start: Solved, line: Line, guess: float, scale: float, *, patient: bool = False
+    ) -> Solved | None:
+        """Solve on a line. `guess` is a load near the answer, and `scale` the largest so far."""
+        if self.deck.scaled is None:
+            return self._step(start, line, "", patient)
+        slope, tried = 1.0, None
+        for _ in range(_CORRECTIONS):
+            steadying = Line(self.force * (line.intercept - guess), self.force * line.stiffness)
+            found = self._step(start, steadying, self.deck.scaled.cards(guess), patient)
+            if found is None:
+                return None
+            excess = found.point.load / self.force
+            if tried is not None and excess != tried[1]:
+                slope = (tried[1] - excess) / (guess - tried[0])
+            printing = 1e-6 * abs(line.stiffness * found.point.work)
+            if abs(excess) <= LOAD_PRECISION * max(abs(guess), scale / 10) + printing:
+                self.force *= math.copysign(min(max(abs(slope), 0.3), 3), slope)
+                return _at(found, guess + excess / slope)
+            self.discard(found)
+            tried, guess = (guess, excess), guess + excess / slope
+        return None
+
+    def discard(self, solved: Solved) -> None:
+        """Delete the bulky files of a state from which nothing will go on."""
+        self._driver().discard(solved.point.job)
+
+    def _step(self, start: Solved, line: Line, loads: str, patient: bool) -> Solved | None:
+        """Take a step in one increment, and a tiny second one.
+
+        If a restart finds a nonlinear constraint (a knot, a held rotation) unmet by 1e-5, CalculiX
+        forgets the internal forces and applies the whole load again. The second increment meets it.
+        """
+        most = PATIENT_ITERATIONS if patient or self.deck.contact else MOST_ITERATIONS
+        diverging = f"{most // 2},{most}" if most > MOST_ITERATIONS else "6,10"
+        procedure = (
+            f"*STEP,NLGEOM\n*CONTROLS,PARAMETERS=TIME INCREMENTATION\n{diverging},{most},{most}\n"
+            f"0.25\n*STATIC,DIRECT\n{1 - SETTLING},1\n*NODE PRINT,NSET=ARCWORK,FREQUENCY=1000\nU\n"
+        )
+        try:
+            return self._run(start, line, procedure + loads)
+        except SolverError as error:
+            # A wild iterate can end a run with an error of its own, which a shorter step avoids.
+            said = str(error)
+            wild = isinstance(error, DeckError) and not re.search("WARNING|reading|calinput", said)
+            if not wild and not _BLOWN_UP.search(said):
+                raise
+            self.trouble = said
+            return None
+
+    def _driver(self) -> Driver:
+        prints = f"*NODE PRINT,NSET={ALL_NODES}\nU\n"
+        driver = Driver(self.folder, self.deck.model, self.deck.control, prints, harmless=HARMLESS)
+        return replace(driver, most_iterations=_ENDLESS if self.deck.contact else _ENDLESS // 3)
+
+    def _run(self, start: Solved | None, line: Line, step: str) -> Solved | None:
+        driver, job, steps = self._driver(), next(self._jobs), ""
+        source, written = start.point if start else None, line
+        if self.deck.has("CAX"):  # Its restart crashes, so every run begins unloaded.
+            source, written = None, replace(line, stiffness=line.stiffness / _SECTORS)
+            steps = start.steps if start else ""
+            driver = replace(driver, model=driver.model + steps)
+            steps += driver.whole_step(written, step)
+        result = driver.solve(job, source, written, step)
+        self.cautions.hear((self.folder / f"{job}.log").read_text(errors="replace"))
+        if result is None:
+            return None
+        point, output = result
+        table = output.last("displacements", ALL_NODES, rows=len(self.deck.mesh.nodes))
+        table = table[np.argsort(table[:, 0])]
+        (row,) = table[table[:, 0] == self.monitor.node]
+        point = Point(job, line.intercept - line.stiffness * point.work, point.work)
+        return Solved(point, table[:, 1:4].ravel(), float(row[self.monitor.dof]), steps)
+
+
+def _at(solved: Solved, load: float) -> Solved:
+    return replace(solved, point=replace(solved.point, load=load))
