@@ -1,7 +1,7 @@
 """The `concrete-fatigue` study, from its study file to its result files."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,22 +9,21 @@ import numpy as np
 import pandas as pd
 
 from spanlife._version import __version__
-from spanlife.fatigue.concrete import cautions, model_tables
+from spanlife.fatigue.concrete import cautions, model_tables, sweeps
 from spanlife.fatigue.concrete.demand import Spectrum, joined, read_cycles
-from spanlife.fatigue.concrete.fragility import Lives, homogenised, simulate
+from spanlife.fatigue.concrete.fragility import homogenised
 from spanlife.fatigue.concrete.loading import Loading, calibrated, calibration_warnings
-from spanlife.fatigue.concrete.models import Candidate, best_possible_r_squared, choose, compare
+from spanlife.fatigue.concrete.models import best_possible_r_squared, choose, compare
 from spanlife.fatigue.concrete.regression import Fit
 from spanlife.fatigue.concrete.specimens import Specimens, read_specimens
 from spanlife.fatigue.concrete.study import Study
 from spanlife.fatigue.concrete.traffic import read_traffic
 from spanlife.files.atomic import write_text
 from spanlife.files.tables import write_table
-from spanlife.probability.life import Curve, Life, write_results
+from spanlife.probability.life import Curve, Life, reliability_table, write_results
 
 SUMMARY_FORMAT = 1
 METHOD = "monte_carlo"
-_WEAKEST_MPA = 1.0
 
 
 @dataclass(frozen=True)
@@ -39,10 +38,11 @@ def analyse(study: Study, out: Path) -> None:
     """Write the index by age, the life, the sweeps and what they rest on into `out`."""
     tests = read_specimens(study.model.tests)
     demand = _demand(study, out)
-    candidates = compare(tests, study.model.stepwise_terms)
     spectrum = joined(demand.parts)
+    study.check_model(spectrum, tests)
+    candidates = compare(tests, study.model.stepwise_terms)
     extrapolating = not tests.cover(*spectrum.ratios(study.mean_reference)).all()
-    chosen = choose(candidates, study.model.form, extrapolating=extrapolating)
+    chosen = choose(candidates, study.model.form, extrapolating=True)
 
     cycles, reference = _cycles(study, spectrum, chosen.fit, tests)
     write_table(cycles, out / "cycles.csv")
@@ -51,23 +51,23 @@ def analyse(study: Study, out: Path) -> None:
     if demand.loading:
         demand.loading.write(out, demand.parts, cycles["damage_share"].to_numpy())
 
-    lives, ages = _lives(study, chosen.fit, spectrum), study.ages_years
+    lives, ages = sweeps.lives_of(study, chosen.fit, spectrum), study.ages_years
     life = lives.life(study.target_beta)
     ending = Life.at(study.component, METHOD, study.target_beta, life, ages[-1])
-    write_results(out, [Curve(study.component, METHOD, ages, lives.beta(ages))], lives=[ending])
-    sweeps = pd.DataFrame(
-        [
-            (sweep, case, found.life(study.target_beta), found.beta(ages[-1])[0])
-            for sweep, case, found in _sweeps(study, demand, candidates, chosen.fit, lives)
-        ],
-        columns=["sweep", "case", "life_years", "beta_at_last_age"],
+    curve = Curve(study.component, METHOD, ages, lives.beta(ages))
+    write_results(out, [curve], lives=[ending])
+    by_age = reliability_table([curve]).assign(
+        cycles=np.multiply(ages, cycles["cycles_per_year"].sum()),
+        homogenised_cycles=np.multiply(ages, cycles["homogenised_per_year"].sum()),
     )
-    write_table(sweeps, out / "sweeps.csv")
+    write_table(by_age, out / "reliability.csv")
+    cases = sweeps.cases(study, spectrum, demand.loading, tests, candidates, chosen, lives)
+    swept = sweeps.write(out, study, list(cases))
 
     warnings = [
         *cautions.about_extrapolation(cycles, tests),
         *cautions.about_stress(study, cycles, tests),
-        *cautions.about_model(study, chosen, candidates, sweeps, extrapolating),
+        *cautions.about_model(study, chosen, candidates, swept, extrapolating),
         *cautions.about_sampling(lives, life, ages[-1]),
         *demand.warnings,
         *study.assumptions,
@@ -78,6 +78,7 @@ def analyse(study: Study, out: Path) -> None:
         "warnings": warnings,
         "extrapolated": extrapolating,
         "model": chosen.form,
+        "life_sd_years": lives.life_deviation(life) if ending.status == "reached" else None,
         "best_possible_r_squared": best_possible_r_squared(tests),
         "reference_stress": reference,
         "frequency_hz": demand.loading.model.frequency if demand.loading else None,
@@ -98,33 +99,6 @@ def _demand(study: Study, out: Path) -> _Demand:
     if doubtful := [s.name for s in services if s.train.axles.standing == "unconfirmed"]:
         warnings.append(f"The axle loads of {', '.join(doubtful[:10])} are unconfirmed.")
     return _Demand(loading.spectra(), loading, result.misfit if result else None, tuple(warnings))
-
-
-def _lives(study: Study, fit: Fit, spectrum: Spectrum) -> Lives:
-    """Every case takes the same draws, so that the differences between cases are not noise."""
-    size, generator = study.realisations, np.random.default_rng(study.seed)
-    strata = (np.arange(size) + generator.uniform(1e-9, 1 - 1e-9, size)) / size
-    strength = np.maximum(study.concrete.strength_mpa.quantile(strata), _WEAKEST_MPA)
-    posterior = generator if study.model.parameter_uncertainty else None
-    reference = study.concrete.reference(strength)
-    return simulate(fit, spectrum.condensed(), strength, reference, posterior)
-
-
-def _sweeps(
-    study: Study, demand: _Demand, candidates: Sequence[Candidate], fit: Fit, lives: Lives
-) -> Iterator[tuple[str, str | float, Lives]]:
-    spectrum, wanted = joined(demand.parts), study.sweeps
-    for factor in sorted(set(wanted.stress_factors)):
-        yield "stress_factor", factor, _lives(study, fit, spectrum.scaled(factor))
-    for factor in sorted(set(wanted.traffic_factors)):
-        yield "traffic_factor", factor, lives.with_traffic(factor)
-    if demand.loading:
-        for speed in sorted(set(wanted.speeds_kmh)):
-            yield "speed_kmh", speed, _lives(study, fit, demand.loading.at_speed(speed / 3.6))
-    for sigma in sorted(set(wanted.model_sigmas)):
-        yield "model_sigma", sigma, lives.with_sigma(sigma)
-    for candidate in candidates:
-        yield "model", candidate.form, _lives(study, candidate.fit, spectrum)
 
 
 def _cycles(

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from spanlife.fatigue.concrete.fib import FLATTEST_POWER
 from spanlife.fatigue.concrete.fragility import Lives
-from spanlife.fatigue.concrete.models import CURVED, Candidate, choose
+from spanlife.fatigue.concrete.models import CURVED, Candidate, choose, is_orderly
 from spanlife.fatigue.concrete.specimens import Specimens
 from spanlife.fatigue.concrete.study import Study
 
@@ -14,7 +15,7 @@ ROUGHEST_SAMPLING = 0.1
 
 
 def about_extrapolation(cycles: pd.DataFrame, tests: Specimens) -> Iterator[str]:
-    """Yield a warning if any cycle lies outside the tested range."""
+    """Yield a caution if any cycle lies outside the tested range."""
     outside = cycles[~cycles["tested"]]
     if outside.empty:
         return
@@ -26,13 +27,23 @@ def about_extrapolation(cycles: pd.DataFrame, tests: Specimens) -> Iterator[str]
         f"{_span(outside['s_max'] - outside['s_min'])}; the tests have {_span(tests.s_max)} and "
         f"{_span(ranges)}. No test supports the lives of those cycles."
     )
+    small = cycles[cycles["s_max"] - cycles["s_min"] < ranges.min() - 1e-9]
+    if small["damage_share"].sum() > 0.1:
+        yield (
+            f"{small['damage_share'].sum():.0%} of the damage is from ranges under the least "
+            f"tested. Their lives are taken to grow at least as the range to the power of "
+            f"-{FLATTEST_POWER:g}, that of the flattest fib curve."
+        )
 
 
 def about_stress(study: Study, cycles: pd.DataFrame, tests: Specimens) -> Iterator[str]:
-    """Yield warnings about the concrete and its stresses."""
+    """Yield cautions about the concrete and its stresses."""
     mean = study.concrete.strength_mpa.mean
     if not tests.strength_mpa.min() <= mean <= tests.strength_mpa.max():
-        yield f"The mean strength, {mean:g} MPa, is outside the tested {_span(tests.strength_mpa)}."
+        yield (
+            f"The mean strength, {mean:g} MPa, is outside the tests, which run "
+            f"{_span(tests.strength_mpa)}. The model credits no strength beyond them."
+        )
     if cycles["s_max"].max() >= 1:
         yield "The peak stress would crush concrete of mean strength. Check the inputs' units."
     if cycles["stress_min_mpa"].min() < 0:
@@ -49,10 +60,13 @@ def about_model(
     sweeps: pd.DataFrame,
     extrapolating: bool,
 ) -> Iterator[str]:
-    """Yield warnings about the choice of S-N model."""
-    best = choose(candidates, "auto", extrapolating=extrapolating)
-    if extrapolating and chosen.form in CURVED:
-        yield f"The model {chosen.form} runs wild outside the tests. Set model.form to auto."
+    """Yield cautions about the choice of S-N model."""
+    best = choose(candidates, "auto", extrapolating=True)
+    if chosen.form in CURVED:
+        yield (
+            f"The model {chosen.form} runs wild outside the tests, where the scatter of strength "
+            "can carry a cycle. Compare it with model.form: auto."
+        )
     if chosen.held_out_error > 1.1 * best.held_out_error:
         yield (
             f"The model {chosen.form} predicts unseen tests with an error of "
@@ -70,16 +84,15 @@ def about_model(
         )
     if chosen.form == "fib":
         yield "The fib curve has no fitted coefficient, so its extrapolation is taken on trust."
-    by_stress = sweeps[sweeps["sweep"] == "stress_factor"]["life_years"].to_numpy()
-    if np.any(by_stress[1:] > 1.05 * by_stress[:-1]):
+    if not is_orderly(chosen.fit):
         yield (
-            f"The model {chosen.form} gives a longer life at a higher stress, which no concrete "
+            f"The model {chosen.form} gives some wider cycles a longer life, which no concrete "
             "does. Set model.form to a simpler one."
         )
 
 
 def about_sampling(lives: Lives, life: float, last_age: float) -> Iterator[str]:
-    """Yield a warning if too few realisations decide the life."""
+    """Yield a caution if too few realisations decide the life."""
     cov = lives.sampling_cov(life) if 0 < life <= last_age else 0.0
     if cov > ROUGHEST_SAMPLING:
         yield f"The probability at the end of life is uncertain by {cov:.0%}. Raise realisations."

@@ -1,5 +1,6 @@
 """A year's stress cycles, in MPa with compression positive."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Literal, Self
 
 import numpy as np
 import rainflow
+from numpy.typing import NDArray
 
 from spanlife.errors import InputError
 from spanlife.fatigue.concrete.fib import Array
@@ -17,6 +19,9 @@ Counting = Literal["rainflow", "vehicle"]
 SMALLEST_SHARE = 0.05
 """Cycles below this share of a passage's range are ripple, and are left out."""
 MOST_LEVELS = 500
+Pairs = NDArray[np.complex128]
+"""Troughs and peaks as real and imaginary parts, which numpy sorts far faster than rows."""
+_LEAST_RUNG_MPA = 2.0**-6
 _RATIOS, _STRESSES = ("s_min", "s_max"), ("stress_min_mpa", "stress_max_mpa")
 
 
@@ -41,20 +46,41 @@ class Spectrum:
         return replace(self, upper=upper, lower=lower)
 
     def condensed(self) -> Self:
-        """Merge like cycles into MOST_LEVELS or fewer, rounding outwards only where it must."""
-        levels = np.column_stack([self.upper, self.lower])
-        step = float(self.upper.max() - self.lower.min()) / 1000
-        while len((merged := np.unique(levels, axis=0, return_inverse=True))[0]) > MOST_LEVELS:
-            # Each cell takes its own highest peak and lowest trough, so a lone cycle is unchanged.
-            cells = np.floor(np.column_stack([self.upper, self.lower]) / step)
-            cell = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
-            peaks, troughs = np.full(len(cell), -np.inf), np.full(len(cell), np.inf)
-            np.maximum.at(peaks, cell, self.upper)
-            np.minimum.at(troughs, cell, self.lower)
-            levels, step = np.column_stack([peaks[cell], troughs[cell]]), step * 1.3
-        upper, lower = merged[0].T
-        counts = np.bincount(merged[1].ravel(), self.per_year).astype(float)
-        return replace(self, upper=upper, lower=lower, per_year=counts)
+        """Return MOST_LEVELS or fewer distinct cycles, which do about the same damage or more.
+
+        If there are too many, each is shared among its neighbours on a grid of trough and range.
+        Damage is convex in both, so that adds a little. Each grid is part of the next finer one,
+        so more cycles never give less damage.
+        """
+        cycles, counts = _distinct(self.lower + 1j * self.upper, self.per_year)
+        lower = np.maximum(cycles.real, 0)
+        spread, exact = np.maximum(cycles.imag, 0) - lower, counts
+        for coarseness in itertools.count():
+            if len(cycles) <= MOST_LEVELS:
+                break
+            step, growth = 2.0 ** ((coarseness + 1) // 2 - 4), 2.0**2.0 ** (coarseness // 2 - 5)
+            trough = step * np.floor(lower / step)
+            rung = np.floor(np.log(np.maximum(spread / _LEAST_RUNG_MPA, 1)) / np.log(growth))
+            below, above = (_LEAST_RUNG_MPA * growth ** (rung + up) for up in (0, 1))
+            least = spread < _LEAST_RUNG_MPA
+            ranges = _shared(spread, np.where(least, 0, below), np.where(least, below, above))
+            pairs = list(itertools.product(_shared(lower, trough, trough + step), ranges))
+            cycles, counts = _distinct(
+                np.concatenate([low + 1j * (low + size) for (low, _), (size, _) in pairs]),
+                np.concatenate([exact * one * other for (_, one), (_, other) in pairs]),
+            )
+        return replace(self, upper=cycles.imag, lower=cycles.real, per_year=counts)
+
+
+def _shared(values: Array, below: Array, above: Array) -> list[tuple[Array, Array]]:
+    """Return the neighbours of values, each with the share that keeps their mean."""
+    share = np.clip((values - below) / (above - below), 0, 1)
+    return [(below, 1 - share), (above, share)]
+
+
+def _distinct(cycles: Pairs, counts: Array) -> tuple[Pairs, Array]:
+    found, which = np.unique(cycles[counts > 0], return_inverse=True)
+    return found, np.bincount(which, counts[counts > 0]).astype(float)
 
 
 def joined(spectra: Sequence[Spectrum]) -> Spectrum:
@@ -92,7 +118,7 @@ def read_cycles(path: Path, reference_strength: float) -> Spectrum:
         )
     for row in table.index[table.isna().any(axis=1)]:
         raise row_error(path, row, f"{' or '.join(given)} is empty. Fill it in, or delete the row.")
-    check_order(path, table, given[0], given[1])
+    check_order(path, table[table[given[0]] != table[given[1]]], given[0], given[1])
     table = table[table["cycles_per_year"] > 0]
     if table.empty:
         raise InputError(f"{path}: every cycles_per_year is zero. Give the cycles that occur.")

@@ -10,6 +10,8 @@ Array = NDArray[np.float64]
 KNEE_LOG_CYCLES = 8.0
 HIGHEST_S_MIN = 0.8
 SMALLEST_RANGE = 1e-12
+FLATTEST_POWER = 4.7
+"""Beyond its knee the curve is a power of the range. This is the least, at HIGHEST_S_MIN."""
 
 
 def log_cycles(s_max: ArrayLike, s_min: ArrayLike) -> Array:

@@ -1,5 +1,6 @@
 """The probability of fatigue failure by age, by Miner's sum over sampled concretes and models."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -11,11 +12,11 @@ from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 from spanlife.fatigue.concrete import fib
 from spanlife.fatigue.concrete.demand import Spectrum
 from spanlife.fatigue.concrete.fib import Array
-from spanlife.fatigue.concrete.regression import Fit, design
+from spanlife.fatigue.concrete.regression import Fit
 
 LN10 = np.log(10)
 _WIDEST_LOG_YEARS = 30.0
-_BLOCK = 2000
+_BLOCK = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,15 @@ class Lives:
             return np.inf
         return float(np.std(chances / chances.mean()) / np.sqrt(len(chances)))
 
+    def life_deviation(self, life: float) -> float:
+        """Return the standard deviation of a life between independent samples of this size."""
+        if not 0 < life < np.inf:
+            return np.nan
+        chances = ndtr(-self.beta([life, 1.01 * life]))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            elasticity = np.log(chances[1] / chances[0]) / np.log(1.01)
+            return float(life * self.sampling_cov(life) / elasticity)
+
     def _scores(self, log_age: float) -> Array:
         return np.asarray((log_age - self.log_years) / np.maximum(self.sigma, 1e-6))
 
@@ -80,21 +90,36 @@ def simulate(
     coefficients, sigma = np.tile(fit.coefficients, (size, 1)), np.full(size, fit.sigma)
     if generator is not None:
         coefficients, sigma = fit.draw(size, generator)
-    upper, lower = spectrum.ratios(1.0)
-    # Each term is a factor from the concrete times a factor from the cycle.
-    weights = coefficients * design(fit.terms, 1 / reference, 1 / reference, strength)
-    by_cycle = design(fit.terms, upper, lower, 1.0).T
+    few, credited = spectrum.condensed(), fit.credited(strength)
+    upper, lower = few.ratios(1.0)
+    small = upper - lower < fit.least_range * reference.max()
     log_years = np.empty(size)
     for start in range(0, size, _BLOCK):
         block = slice(start, start + _BLOCK)
-        log_cycles = weights[block] @ by_cycle
-        if fit.on_fib:
-            divisor = reference[block, None]
-            log_cycles += fib.log_cycles(upper / divisor, lower / divisor)
-        damage = logsumexp(np.log(spectrum.per_year) - LN10 * log_cycles, axis=1)
-        log_years[block] = -damage / LN10
-    crushed = upper.max() >= reference  # No fitted curve may outlast the first such cycle.
+        model = fit, coefficients[block], credited[block]
+        s_max, s_min = upper / reference[block, None], lower / reference[block, None]
+        log_cycles = _log_cycles(*model, s_max, s_min)
+        peak, gain = fit.widened(s_max[:, small], s_min[:, small])
+        at_least = _log_cycles(*model, peak, s_min[:, small]) + gain
+        log_cycles[:, small] = np.maximum(log_cycles[:, small], at_least)
+        shortest = log_cycles.min(axis=1)
+        relative = np.exp(LN10 * (shortest[:, None] - log_cycles)) @ few.per_year
+        log_years[block] = shortest - np.log10(relative)
+    crushed = spectrum.upper.max() >= reference  # No fitted curve may outlast the first such cycle.
     return Lives(np.where(crushed, -10 * _WIDEST_LOG_YEARS, log_years), sigma)
+
+
+def _log_cycles(
+    fit: Fit, coefficients: Array, strength: Array, s_max: Array, s_min: Array
+) -> Array:
+    """Return log10 N for each drawn model and concrete (rows), at each of its cycles (columns)."""
+    total = fib.log_cycles(s_max, s_min) if fit.on_fib else np.zeros_like(s_max)
+    factors: dict[tuple[int, int], Array] = {}
+    for (i, j, k), coefficient in zip(fit.terms, coefficients.T, strict=True):
+        factors[i, j] = factors.get((i, j), 0.0) + coefficient * strength**k
+    for (i, j), factor in factors.items():
+        total += math.prod([s_max] * i + [s_min] * j, start=factor[:, None])
+    return total
 
 
 def homogenised(log_cycles: Array, per_year: Array, reference_log_cycles: float) -> Array:

@@ -73,7 +73,10 @@ class Loading:
                 "cycles_per_train": spectrum.per_year.sum() / s.per_year,
             }
             for s, spectrum in zip(self.services, spectra, strict=True)
-        ).assign(damage_share=np.add.reduceat(damage, starts))
+        ).assign(
+            damage_share=np.add.reduceat(damage, starts),
+            frequency_ratio=lambda table: table["dominant_frequency_hz"] / self.model.frequency,
+        )
 
     def _stress(self, passage: Passage) -> Array:
         live = passage.moment / self.bridge.section_modulus_m3 / 1e6

@@ -21,6 +21,10 @@ def write(out: Path, tests: Specimens, candidates: Sequence[Candidate], chosen: 
         ],
         columns=["model", "terms", "sigma", "r_squared", "held_out_error", "chosen"],
     )
+    spare = len(tests) - models["terms"]
+    models["adjusted_r_squared"] = 1 - (1 - models["r_squared"]) * (len(tests) - 1) / spare
+    for name, summary in (("least", np.min), ("median", np.median), ("greatest", np.max)):
+        models[f"held_out_{name}"] = [summary(c.repeats or c.held_out_error) for c in candidates]
     coefficients = pd.DataFrame(
         [
             (c.form, *term, mean, sd)
@@ -41,6 +45,7 @@ def write(out: Path, tests: Specimens, candidates: Sequence[Candidate], chosen: 
         "s_max": tests.s_max,
         "log_cycles": tests.log_cycles,
         "predicted_log_cycles": tests.log_cycles - chosen.fit.errors(tests),
+        **{str(c.form): tests.log_cycles - c.fit.errors(tests) for c in candidates},
     }
     write_table(models, out / "models.csv")
     write_table(coefficients, out / "coefficients.csv")

@@ -6,7 +6,7 @@ inverse chi-squared and, given it, the coefficients are normal about their least
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,6 +48,10 @@ class Fit:
     root: Array
     """The coefficients' covariance is `sigma**2 * root @ root.T`."""
     freedom: int
+    least_range: float = 0.0
+    """The least Smax - Smin of the tests."""
+    strengths: tuple[float, float] = (0.0, np.inf)
+    """The least and greatest strength of the tests."""
 
     @property
     def deviations(self) -> Array:
@@ -61,7 +65,32 @@ class Fit:
         return np.asarray(self.deviations / np.maximum(np.abs(self.coefficients), 1e-300))
 
     def log_cycles(self, s_max: ArrayLike, s_min: ArrayLike, strength: ArrayLike) -> Array:
-        """Return the median of log10 N."""
+        """Return the median of log10 N, with the rules for small ranges and untested strengths."""
+        upper, lower = np.asarray(s_max, dtype=float), np.asarray(s_min, dtype=float)
+        credited, (peak, gain) = self.credited(strength), self.widened(upper, lower)
+        at_least = self._fitted(peak, lower, credited) + gain
+        return np.asarray(np.maximum(self._fitted(upper, lower, credited), at_least))
+
+    def widened(self, s_max: Array, s_min: Array) -> tuple[Array, Array]:
+        """Return the peak that gives a cycle a tested range, and what its own gains in log10 N.
+
+        A polynomial gives even no range a finite life. So below the tested ranges, life grows at
+        least as fast as it does on the flattest of the fib curves.
+        """
+        spread = np.maximum(s_max - s_min, fib.SMALLEST_RANGE)
+        tested = np.maximum(spread, self.least_range)
+        return s_min + tested, fib.FLATTEST_POWER * np.log10(tested / spread)
+
+    def credited(self, strength: ArrayLike) -> Array:
+        """Return the strength for the polynomial. Beyond the tests, it may only shorten life."""
+        given = np.asarray(strength, dtype=float)
+        tested = np.clip(given, *self.strengths)
+        if any(power and (i, j, power) != (0, 0, 1) for i, j, power in self.terms):
+            return tested  # A curve cannot be followed beyond them at all.
+        slope = dict(zip(self.terms, self.coefficients, strict=True)).get((0, 0, 1), 0.0)
+        return np.where(slope * given < slope * tested, given, tested)
+
+    def _fitted(self, s_max: ArrayLike, s_min: ArrayLike, strength: ArrayLike) -> Array:
         base = fib.log_cycles(s_max, s_min) if self.on_fib else 0.0
         return np.asarray(base + design(self.terms, s_max, s_min, strength) @ self.coefficients)
 
@@ -71,8 +100,8 @@ class Fit:
         return np.asarray(self.sigma * np.linalg.norm(spread, axis=-1))
 
     def errors(self, tests: Specimens) -> Array:
-        """Return each test's log10 N less the model's."""
-        return tests.log_cycles - self.log_cycles(tests.s_max, tests.s_min, tests.strength_mpa)
+        """Return each test's log10 N less the fitted surface's."""
+        return tests.log_cycles - self._fitted(tests.s_max, tests.s_min, tests.strength_mpa)
 
     def draw(self, size: int, generator: np.random.Generator) -> tuple[Array, Array]:
         """Return rows of coefficients from the posterior, and the sigma that goes with each."""
@@ -85,7 +114,7 @@ def fit(tests: Specimens, terms: Sequence[Term], on_fib: bool = True) -> Fit:
     """Fit those of `terms` that the tests can tell apart, preferring the earlier ones."""
     columns, target = _problem(tests, terms, on_fib)
     kept = _independent(columns)
-    return _solve(columns[:, kept], target, [terms[i] for i in kept], on_fib)
+    return _bounded(_solve(columns[:, kept], target, [terms[i] for i in kept], on_fib), tests)
 
 
 def deletions(tests: Specimens) -> Iterator[Fit]:
@@ -98,8 +127,14 @@ def deletions(tests: Specimens) -> Iterator[Fit]:
     kept = _independent(columns)
     while kept:
         step = _solve(columns[:, kept], target, [terms[i] for i in kept], on_fib=True)
-        yield step
+        yield _bounded(step, tests)
         del kept[int(np.argmax(step.variations))]
+
+
+def _bounded(fitted: Fit, tests: Specimens) -> Fit:
+    strengths = float(tests.strength_mpa.min()), float(tests.strength_mpa.max())
+    least = float(np.min(tests.s_max - tests.s_min))
+    return replace(fitted, least_range=least, strengths=strengths)
 
 
 def _problem(tests: Specimens, terms: Sequence[Term], on_fib: bool) -> tuple[Array, Array]:

@@ -53,7 +53,7 @@ class Model(Section):
     """The S-N model."""
 
     form: Form | Literal["auto"] = "auto"
-    """`auto` takes the least cross-validated error, but no curved form outside the tests."""
+    """`auto` takes the least cross-validated error, among the forms that extrapolate."""
     tests: UserFile | None = None
     """A table of fc_mpa, s_min, s_max and cycles. The default is the 219 published tests."""
     stepwise_terms: Annotated[Count, Field(ge=1, le=64)] = 30

@@ -5,7 +5,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from spanlife.fatigue.concrete.demand import Counting, read_cycles
+from spanlife.errors import InputError
+from spanlife.fatigue.concrete.demand import Counting, Spectrum, read_cycles
+from spanlife.fatigue.concrete.models import CURVED
 from spanlife.fatigue.concrete.record import read_record
 from spanlife.fatigue.concrete.settings import (
     Bridge,
@@ -16,7 +18,7 @@ from spanlife.fatigue.concrete.settings import (
     Sweeps,
     Track,
 )
-from spanlife.fatigue.concrete.specimens import read_specimens
+from spanlife.fatigue.concrete.specimens import Specimens, read_specimens
 from spanlife.fatigue.concrete.track import TrackOnBridge
 from spanlife.fatigue.concrete.traffic import DAYS, read_traffic
 from spanlife.files.sections import Count, Name, Number, Section, UserFile
@@ -40,7 +42,7 @@ class Study(Section):
     assumptions: Annotated[
         tuple[Annotated[str, Field(max_length=1000)], ...], Field(max_length=50)
     ] = ()
-    """Sentences to show among the report's warnings."""
+    """Sentences to show among the report's cautions."""
     seed: Annotated[Count, Field(ge=0, lt=2**63)] = 1
     """Seeds the sampling."""
     realisations: Annotated[Count, Field(ge=2, le=1_000_000)] = 20_000
@@ -106,18 +108,34 @@ class Study(Section):
             segments=self.track.segments,
         )
 
+    def check_model(self, cycles: Spectrum, tests: Specimens) -> None:
+        """Refuse a curved form for cycles that lie outside the tests."""
+        s_max, s_min = cycles.ratios(self.mean_reference)
+        if self.model.form in CURVED and (outside := ~tests.cover(s_max, s_min)).any():
+            worst = int(np.where(outside, s_max, -1).argmax())
+            raise InputError(
+                f"model.form: {self.model.form} holds only among the tests, which have Smax from "
+                f"{tests.s_max.min():.3g} to {tests.s_max.max():.3g} and Smax - Smin from "
+                f"{np.min(tests.s_max - tests.s_min):.3g}. A cycle from {s_min[worst]:.3g} to "
+                f"{s_max[worst]:.3g} lies outside them, where its polynomial runs wild. Set "
+                "model.form to auto."
+            )
+
     def check(self) -> list[str]:
         """Read every table, and describe the study."""
         tests = read_specimens(self.model.tests)
         lines = [f"{len(tests)} fatigue tests, with Smax from {tests.s_max.min():g} upwards"]
         if self.stress_cycles:
             cycles = read_cycles(self.stress_cycles, self.mean_reference)
+            self.check_model(cycles, tests)
             lines.append(f"{cycles.per_year.sum():,.0f} stress cycles a year")
         if self.traffic and self.bridge:
             services = read_traffic(self.traffic)
             daily = sum(service.per_year for service in services) / DAYS
             frequency = self.track_on_bridge(self.bridge).frequency
             lines.append(f"{daily:.4g} trains a day, of {len(services)} kinds")
+            level = "low" if daily < 40 else "moderate" if round(daily, 6) <= 100 else "high"
+            lines.append(f"That is {level} traffic on the Italian network's scale")
             lines.append(f"A span of {self.bridge.span_m:g} m, at {frequency:.3g} Hz")
         if self.calibration:
             record = read_record(self.calibration.record)

@@ -1,5 +1,7 @@
 """The figures of the concrete fatigue report."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -9,7 +11,7 @@ from spanlife.report import page
 SWEEP_LABELS = {
     "stress_factor": "Multiple of live stress",
     "traffic_factor": "Multiple of traffic",
-    "speed_kmh": "Speed of every train, km/h",
+    "speed_kmh": "Train speed, km/h",
     "model_sigma": "Model error in log N",
 }
 _GREY = "#66727d"
@@ -19,7 +21,7 @@ _SHOWN_YEARS = (1e-3, 1e6)
 @page.style()
 def fragility(reliability: pd.DataFrame, target: float, target_chance: float) -> Figure:
     """Draw the probability of failure and the index by age."""
-    figure = Figure(figsize=(7.5, 2.9))
+    figure = Figure(figsize=(7.5, 3.2))
     left, right = figure.subplots(1, 2)
     rows = reliability[np.isfinite(reliability["beta"])]
     panels = (
@@ -31,6 +33,11 @@ def fragility(reliability: pd.DataFrame, target: float, target_chance: float) ->
         axes.axhline(level, color=_GREY, lw=0.8, ls="--")
         axes.set(xlabel="Years of traffic", ylabel=label, xlim=(0, None))
     left.set_ylim(bottom=0)
+    if "cycles" in reliability:
+        rate = reliability["cycles"].max() / reliability["age_years"].max() / 1e6
+        for axes in (left, right):
+            top = axes.secondary_xaxis("top", (lambda t: t * rate, lambda n: n / rate))
+            top.set_xlabel("Million cycles")
     return figure
 
 
@@ -51,6 +58,25 @@ def sweeps(table: pd.DataFrame) -> Figure:
     low, high = panels[0].get_ylim()
     decades = 10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high))
     panels[0].set(ylabel="Life, years", ylim=decades)
+    return figure
+
+
+@page.style()
+def curves(table: pd.DataFrame, target: float) -> Figure:
+    """Draw the index by age for each swept value."""
+    groups = list(table.groupby("sweep", sort=False))
+    figure = Figure(figsize=(7.5, 3.3))
+    panels = figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
+    for axes, (name, rows) in zip(panels, groups, strict=True):
+        cases = list(rows.groupby("case", sort=False))
+        for value, case in cases[:: math.ceil(len(cases) / len(page.COLOURS))]:
+            axes.semilogx(case["age_years"], case["beta"], label=f"{float(str(value)):g}")
+        axes.axhline(target, color=_GREY, lw=0.8, ls="--")
+        axes.set_title(SWEEP_LABELS[str(name)], size=9)
+        axes.set_xlabel("Years of traffic")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.25), ncols=2, fontsize=8)
+        page.plain_log_ticks(axes.xaxis)
+    panels[0].set_ylabel("Reliability index")
     return figure
 
 
@@ -82,10 +108,14 @@ def coverage(
 
 @page.style()
 def fit_quality(tests: pd.DataFrame, deletion: pd.DataFrame) -> Figure:
-    """Draw the chosen model against the tests, and the course of step-wise deletion."""
+    """Draw the models against the tests, and the course of step-wise deletion."""
     figure = Figure(figsize=(7.5, 3))
     left, right = figure.subplots(1, 2)
-    left.plot(tests["log_cycles"], tests["predicted_log_cycles"], ".")
+    left.plot(tests["log_cycles"], tests["predicted_log_cycles"], ".", label="used", zorder=3)
+    for form in ("fib-bias", "first-order", "fib-stepwise"):  # Those that the paper compares.
+        if form in tests and not np.allclose(tests[form], tests["predicted_log_cycles"]):
+            left.plot(tests["log_cycles"], tests[form], ".", ms=3, label=form)
+    left.legend(loc="upper left", fontsize=8)
     left.axline((4, 4), slope=1, color=_GREY, lw=0.8)
     left.set(xlabel="Measured log N", ylabel="Predicted log N")
     right.plot(deletion["terms"], deletion["sigma"], ".-")

@@ -1,6 +1,7 @@
 """The report of a `concrete-fatigue` study, from its result files."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,7 @@ def write(out: Path) -> None:
         summary=summary,
         life=_years(ending["life_years"], ending["last_age_years"]),
         chance=chance,
+        deviation=summary.get("life_sd_years"),
         last=reliability.iloc[-1],
         cycles=cycles[["cycles_per_year", "homogenised_per_year"]].sum(),
         fragility=page.picture(
@@ -47,12 +49,15 @@ def write(out: Path) -> None:
             "Fragility and reliability index by age. The dashed line is the target.",
         ),
         **_sweeps(sweeps, ending["last_age_years"]),
+        **_parametric(out, ending["last_age_years"], target),
         **_models(out, summary["model"], cycles, sweeps, ending["last_age_years"]),
         **_trains(out, study),
     )
 
 
 def _years(life: float, last_age: float) -> str:
+    if math.isnan(life):
+        return "none: outside the model's range"
     if life < 0.1:
         return "under 0.1 years"
     return life_text(life, "reached" if life <= last_age else "not_reached", last_age)
@@ -60,7 +65,7 @@ def _years(life: float, last_age: float) -> str:
 
 def _sweeps(sweeps: pd.DataFrame, last_age: float) -> dict[str, Any]:
     rows = sweeps[sweeps["sweep"] != "model"]
-    if rows.empty:
+    if rows["life_years"].isna().all():
         return {"sweep_picture": None}
     shown = {
         "Varied": rows["sweep"].map(figures.SWEEP_LABELS),
@@ -70,8 +75,31 @@ def _sweeps(sweeps: pd.DataFrame, last_age: float) -> dict[str, Any]:
     }
     caption = "Life at the target, changing one thing at a time. Open marks lie off the scale."
     return {
-        "sweep_picture": page.picture(figures.sweeps(rows), caption),
+        "sweep_picture": page.picture(figures.sweeps(rows.dropna(subset="life_years")), caption),
         "sweep_grid": page.grid(pd.DataFrame(shown)),
+    }
+
+
+def _parametric(out: Path, last_age: float, target: float) -> dict[str, Any]:
+    if not (out / "parametric.csv").exists():
+        return {"parametric_grid": None, "curves_picture": None}
+    rows = read_result(out / "parametric.csv", ["sweep"])
+    curves = read_result(out / "sweep_curves.csv", ("sweep", "case")).query("sweep != 'model'")
+    shown = pd.DataFrame(
+        {
+            "Varied": rows["sweep"].map(figures.SWEEP_LABELS),
+            "Value": rows["case"],
+            "Model error": [page.cell(s) if s > 0 else "as fitted" for s in rows["model_sigma"]],
+            "traffic": [f"Traffic x {factor:g}" for factor in rows["traffic_factor"]],
+            "life": [_years(life, last_age) for life in rows["life_years"]],
+        }
+    )
+    keys = ["Varied", "Value", "Model error"]
+    table = shown.pivot_table("life", keys, "traffic", aggfunc="first", sort=False).reset_index()
+    caption = "The index by age in each case. The dashed line is the target."
+    return {
+        "parametric_grid": page.grid(table) if len(rows) else None,
+        "curves_picture": len(curves) and page.picture(figures.curves(curves, target), caption),
     }
 
 
@@ -87,10 +115,16 @@ def _models(
         "Error on fitted tests": models["sigma"],
         "R squared": models["r_squared"],
         "Error on unseen tests": models["held_out_error"],
-        "Life": [_years(lives[name], last_age) for name in models["model"]],
     }
+    if "held_out_median" in models:
+        spreads = models[["held_out_median", "held_out_least", "held_out_greatest"]].to_numpy()
+        shown["Median and range of the repeats"] = [
+            "{:.2f} ({:.2f} to {:.2f})".format(*spread) for spread in spreads
+        ]
+    shown["Life"] = [_years(lives[name], last_age) for name in models["model"]]
     caption = (
-        "Errors are in log10 N. Unseen tests are those held out in five-fold cross-validation."
+        "Errors are in log10 N. Unseen tests are those held out in five-fold cross-validation, "
+        "repeated on other folds."
     )
     return {
         "model_grid": page.grid(pd.DataFrame(shown), caption, formats),
@@ -101,7 +135,7 @@ def _models(
         ),
         "quality": page.picture(
             figures.fit_quality(tests, read_result(out / "deletion.csv")),
-            "Left: the model used against the tests. Right: step-wise deletion.",
+            "Left: the models against the tests. Right: step-wise deletion.",
         ),
     }
 
