@@ -12,6 +12,7 @@ seed: 1
 detail: WI-rivet  # Or EN-71 and the like, or {a1: 3.117e13, m1: 4, m2: 6, knee_mpa: 42}
 curve_is: design  # The paper takes this design curve as the mean, which shortens life 2.59 times
 ultimate_mpa: 383
+# partial_factors: {gamma_ff: 1.0, gamma_mf: 1.35}  # Adds the damage check of EN 1993-1-9
 equivalent_stress: counted  # Or lognormal, for the paper's fitted density
 uncertainty: {stress_cov: 0.1, coefficient_cov: 0.45, critical_damage_cov: 0.3}
 
@@ -69,7 +70,7 @@ members:  # stress_factor is the gross section over the net section at the rivet
       - {from_year: 1885, histogram: hanger-histogram.csv, days: 7, load_factor: 0.7}
       - {from_year: 1970, histogram: hanger-histogram.csv, days: 7}
       - {from_year: 2000, history: hanger-history.csv, days: 0.07}  # One of 14 daily freights
-  # A detail on a plate-girder bridge also needs `bridge_study: its-rating-study.yaml`:
+  # A detail on a plate-girder bridge also needs `rating_study`, as in the example cross-girder:
   # - {name: Midspan flange, girder_detail: {at_m: 6.0, side: left, flange: bottom}}
 
 assumed:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from spanlife._version import __version__
 from spanlife.calculix.solver import find_solver
-from spanlife.fatigue.steel.assessment import Assessment, assess
+from spanlife.fatigue.steel.assessment import Assessment, assess, over_beam_theory
 from spanlife.fatigue.steel.cautions import cautions
 from spanlife.fatigue.steel.loading import Loader
 from spanlife.fatigue.steel.spectra import LognormalSpectrum, equivalent_stress
@@ -31,16 +31,20 @@ def analyse(study: Study, out: Path) -> None:
     curves = [curve for result in results for curve in result.curves]
     write_results(out, curves, lives=[life for result in results for life in result.lives])
     tables = {"periods": _periods, "spectra": _spectra, "damage": _damage, "influence": _influence}
+    if study.partial_factors:
+        tables["code_check"] = _code_check
+    solved = study.rating_study or any(member.truss_bars for member in study.members)
     for name, rows in tables.items():
         found = [{"component": r.member.name, **row} for r in results for row in rows(study, r)]
         write_table(pd.DataFrame(found or {"component": []}), out / f"{name}.csv")
     summary = {
         "format": FORMAT,
         "spanlife": __version__,
-        "calculix": find_solver().version if any(m.truss_bars for m in study.members) else None,
+        "calculix": find_solver().version if solved else None,
         "warnings": [*loader.cautions, *cautions(study, results, loader.vehicles)],
         "members": [_member(study, result) for result in results],
         "truss": study.truss and _truss(study),
+        "rating_study": (rated := study.rated_bridge()) and rated.description,
         "study": study.model_dump(mode="json"),
     }
     write_text(out / "summary.json", json.dumps(summary, indent=1))
@@ -55,6 +59,7 @@ def _member(study: Study, result: Assessment) -> dict[str, Any]:
         "curve_is": member.curve_is or study.curve_is,
         "mean_over_curve": study.limit_state(member).coefficient.mean,
         "last_thinning_factor": float(result.loading.thinning[-1]),
+        "over_beam_theory": over_beam_theory(study, result),
     }
 
 
@@ -88,8 +93,22 @@ def _spectra(_: Study, result: Assessment) -> Rows:
 
 
 def _damage(study: Study, result: Assessment) -> Rows:
+    thinning = result.loading.thinning
     for age, damage in enumerate(result.damage):
-        yield {"age_years": age, "year": study.built_year + age, "miner_sum": damage}
+        yield {
+            "age_years": age,
+            "year": study.built_year + age,
+            "miner_sum": damage,
+            "thinning_factor": thinning[age - 1] if age else 1.0,
+        }
+
+
+def _code_check(study: Study, result: Assessment) -> Rows:
+    assert study.partial_factors and result.design_damage is not None
+    curve, sums = study.curve(result.member), result.design_damage
+    for age in np.unique(study.ages_years):
+        damage = float(np.interp(age, np.arange(len(sums)), sums))
+        yield {"age_years": age, **study.partial_factors.verdict(curve, damage)}
 
 
 def _influence(_: Study, result: Assessment) -> Rows:

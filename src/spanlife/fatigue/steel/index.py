@@ -27,7 +27,7 @@ class Uncertainty(Section):
     stress_cov: Annotated[Number, Field(ge=0, le=1)] = 0.1
     """Of the equivalent stress range, whose mean is the computed one."""
     coefficient_cov: Annotated[Number, Field(ge=0, le=2)] = 0.45
-    """Of the S-N coefficient A1."""
+    """Of the S-N coefficient A1. Up to the curve's `test_cov`, it raises a design curve's mean."""
     critical_damage_cov: Annotated[Number, Field(ge=0.02, le=2)] = 0.3
     """Of Miner's sum at failure, whose mean is 1."""
 
@@ -44,7 +44,9 @@ class LimitState:
     @classmethod
     def of(cls, curve: Curve, meaning: Meaning, scatter: Uncertainty) -> "LimitState":
         """Return the variables for a curve that is either the design curve or the mean."""
-        sigma = Lognormal(mean=1, cov=scatter.coefficient_cov).sigma
+        # A design curve is a low quantile, so scatter raises the mean above it. Scatter beyond
+        # that of the curve's own tests is ignorance, and earns nothing.
+        sigma = Lognormal(mean=1, cov=min(scatter.coefficient_cov, curve.test_cov)).sigma
         lift = math.exp(curve.design_deviations * sigma + sigma**2 / 2)
         return cls(
             Lognormal(mean=1, cov=scatter.critical_damage_cov),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
@@ -11,12 +11,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from spanlife.fatigue.steel import frame
 from spanlife.fatigue.steel.curves import Array, Curve
-from spanlife.fatigue.steel.member import Member
+from spanlife.fatigue.steel.member import LEAST_SECTION, Member
 from spanlife.fatigue.steel.points import Point, girder_point, truss_points
+from spanlife.fatigue.steel.rated import rated_points
 from spanlife.fatigue.steel.records import DAYS_A_YEAR, Records, read_influence_line
 from spanlife.fatigue.steel.spectra import LognormalSpectrum, Spectrum
 from spanlife.fatigue.steel.study import Study
 from spanlife.traffic.influence import InfluenceLine
+
+_AT_ONCE = 1e12
+"""A year's damage on a plate that has rusted through: past any critical sum, yet finite."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,18 +37,30 @@ class Loading:
     """Corrosion's factor on stress, in the middle of each year of age."""
     line: InfluenceLine | None = None
 
+    @property
+    def peaks(self) -> Array:
+        """The greatest range in each year of age, on the section as built."""
+        return np.array([s.ranges.max(initial=0) for s in self.spectra])[self.periods]
+
+    @property
+    def rusted_through(self) -> NDArray[np.bool_]:
+        """Whether the plate is gone, in each year of age."""
+        return self.thinning >= 1 / LEAST_SECTION
+
     def damage(
         self, curve: Curve, fit_above: float | None = None, factors: ArrayLike = (1.0,)
     ) -> Array:
-        """Return Miner's sum at ages 0, 1, 2 and on (columns), for each factor on stress (rows).
+        """Return Miner's sum at ages 0, 1, 2 and on (columns), for each error in stress (rows).
 
         With `fit_above`, it is that of a lognormal fit to the ranges above that stress.
         """
-        scales = np.outer(np.asarray(factors, dtype=float), self.thinning)
-        yearly = np.zeros_like(scales)
+        errors = np.reshape(np.asarray(factors, dtype=float), (-1, 1))
+        yearly = np.zeros((len(errors), len(self.thinning)))
         for i, counted in enumerate(self.spectra):
             spectrum = counted if fit_above is None else LognormalSpectrum.fit(counted, fit_above)
-            yearly[:, self.periods == i] = spectrum.damage(curve, scales[:, self.periods == i])
+            years = self.periods == i
+            yearly[:, years] = spectrum.damage(curve, self.thinning[years], errors)
+        yearly[:, self.rusted_through & (self.peaks > 0)] += _AT_ONCE
         return np.cumsum(np.pad(yearly, ((0, 0), (1, 0))), axis=1)
 
     def blocks(self, above: float) -> Iterator[tuple[Spectrum, float]]:
@@ -54,7 +70,7 @@ class Loading:
 
 
 class Loader:
-    """Works out members' loadings, solving the truss and reading each file only once."""
+    """Works out members' loadings, solving each structure and reading each file only once."""
 
     def __init__(self, study: Study, folder: Path) -> None:
         self._study = study
@@ -64,6 +80,12 @@ class Loader:
         self.vehicles = {n: train.vehicle() for n, train in study.trains.items() if n in used}
         needed = any(member.truss_bars for member in study.members)
         self._forces = frame.solve(study.truss, folder) if study.truss and needed else {}
+        self._ages = np.arange(math.ceil(max(study.ages_years)))
+        self._rated = {}
+        if rated := study.rated_bridge():
+            details = [member.girder_detail for member in study.members if member.girder_detail]
+            middles = np.asarray(self._ages + 0.5, dtype=np.float64)
+            self._rated = rated_points(rated, details, middles, folder.parent / "bridge")
 
     def candidates(self, member: Member) -> list[Loading]:
         """Return the loading of every place in a member set."""
@@ -73,6 +95,8 @@ class Loader:
 
     def _points(self, member: Member) -> list[Point]:
         study = self._study
+        if member.girder_detail in self._rated:
+            return self._rated[member.girder_detail]
         if member.girder_detail:
             return [girder_point(study.girder_bridge(), member.girder_detail)]
         if member.influence_line:
@@ -97,7 +121,10 @@ class Loader:
             )
             for period in self._study.traffic
         }
-        return self._loading(member, point.place, spectra, line)
+        loading = self._loading(member, point.place, spectra, line)
+        if point.thinning is None or member.corrosion:
+            return loading
+        return replace(loading, thinning=point.thinning)
 
     def _measured(self, member: Member) -> Loading:
         built, spectra, files = self._study.built_year, {}, []
@@ -115,7 +142,7 @@ class Loader:
         spectra: dict[int, Spectrum],
         line: InfluenceLine | None = None,
     ) -> Loading:
-        ages = np.arange(math.ceil(max(self._study.ages_years)))
+        ages = self._ages
         periods = np.searchsorted(list(spectra), self._study.built_year + ages, side="right") - 1
         thinning = np.array([member.thinning(age + 0.5) for age in ages])
         return Loading(place, tuple(spectra), tuple(spectra.values()), periods, thinning, line)

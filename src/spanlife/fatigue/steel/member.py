@@ -54,7 +54,7 @@ class Member(Section):
     curve_is: Meaning | None = None
     """Whether its own `detail` is a design or a mean curve, if not as the study's."""
     corrosion: Thinning | None = None
-    """Its loss of section, if any."""
+    """Its loss of section, if any. It takes the place of a `rating_study`'s."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from spanlife.fatigue.steel.curves import Array
 from spanlife.fatigue.steel.frame import BarForces
 from spanlife.fatigue.steel.truss import Truss
 from spanlife.files.sections import Number, Section
@@ -23,6 +24,8 @@ class Point:
     place: str
     line: InfluenceLine
     determinant_length: float
+    thinning: Array | None = None
+    """A rating study's factor on stress from corrosion, in the middle of each year of age."""
 
 
 class GirderDetail(Section):

@@ -21,11 +21,13 @@ def damage_stress_life(
     the ranges are finely mixed, as they are when one train follows another.
     """
     indicator = elapsed = 0.0
-    for spectrum, duration in blocks:
+    sloped = curve.cut_at(0)
+    for cycles, duration in blocks:
+        spectrum = cycles.split(curve.cut_off_mpa)[1]
         if spectrum.total:
             if spectrum.ranges.max() >= ultimate:
                 return elapsed
-            levels, times = _growth(spectrum.binned(_BIN_WIDTH), indicator, curve, ultimate)
+            levels, times = _growth(spectrum.binned(_BIN_WIDTH), indicator, sloped, ultimate)
             if times[-1] <= duration:
                 return elapsed + float(times[-1])
             indicator = float(np.interp(duration, times, levels))

@@ -32,11 +32,9 @@ class Spectrum:
         """Return the spectrum of ranges in any order. Thousands are merged into narrow bins."""
         stress, count = np.asarray(ranges, dtype=float), np.asarray(cycles, dtype=float)
         real = (stress > _ROUNDING_MPA) & (count > 0)
-        stress, count = stress[real], count[real]
-        if len(stress) > _MOST_RANGES:
-            return cls(stress, count).binned(0.005)
-        distinct, which = np.unique(stress, return_inverse=True)
-        return cls(distinct, np.bincount(which, count).astype(float))
+        distinct, which = np.unique(stress[real], return_inverse=True)
+        exact = cls(distinct, np.bincount(which, count[real]).astype(float))
+        return exact.binned(0.005) if len(distinct) > _MOST_RANGES else exact
 
     @classmethod
     def joined(cls, parts: Iterable["Spectrum"]) -> "Spectrum":
@@ -53,7 +51,9 @@ class Spectrum:
         """Merge ranges within a share `width` of each other, keeping their fourth moment."""
         if not len(self.ranges):
             return self
-        which = (np.log(self.ranges / self.ranges.min()) / width).astype(int)
+        # The bins are fixed, so that one more cycle does not move the others.
+        which = np.floor(np.log(self.ranges) / width).astype(int)
+        which -= which.min()
         cycles = np.bincount(which, self.cycles)
         moments = np.bincount(which, self.cycles * self.ranges**4)
         used = cycles > 0
@@ -70,14 +70,19 @@ class Spectrum:
             self.ranges[i:], self.cycles[i:]
         )
 
-    def damage(self, curve: Curve, factors: ArrayLike = 1.0) -> Array:
-        """Return Miner's sum with every range multiplied by each of `factors`."""
-        scale = np.asarray(factors, dtype=float)
+    def damage(self, curve: Curve, factors: ArrayLike = 1.0, errors: ArrayLike = 1.0) -> Array:
+        """Return Miner's sum with every range multiplied by each of `factors` and `errors`.
+
+        The cut-off is a rule for the computed ranges, so `errors` carry none across it.
+        """
+        known = np.asarray(factors, dtype=float)
+        scale = known * np.asarray(errors, dtype=float)
         relative = self.ranges / curve.knee_mpa
         below = np.r_[0.0, np.cumsum(self.cycles * relative**curve.m2)]
         above = np.r_[np.cumsum((self.cycles * relative**curve.m1)[::-1])[::-1], 0.0]
-        knee = np.searchsorted(relative, 1 / scale)
-        both = below[knee] * scale**curve.m2 + above[knee] * scale**curve.m1
+        cut = np.searchsorted(self.ranges, curve.cut_off_mpa / known)
+        knee = np.maximum(np.searchsorted(relative, 1 / scale), cut)
+        both = (below[knee] - below[cut]) * scale**curve.m2 + above[knee] * scale**curve.m1
         return np.asarray(both / curve.endurance(curve.knee_mpa))
 
 
@@ -106,18 +111,25 @@ class LognormalSpectrum:
         """The number of cycles."""
         return self.fitted_cycles + self.small.total
 
-    def damage(self, curve: Curve, factors: ArrayLike = 1.0) -> Array:
+    def damage(self, curve: Curve, factors: ArrayLike = 1.0, errors: ArrayLike = 1.0) -> Array:
         """Return Miner's sum by the two integrals of eq. 5, which are partial moments."""
-        total = self.small.damage(curve, factors)
+        total = self.small.damage(curve, factors, errors)
         if not self.fitted_cycles:
             return total
-        centre = np.log(self.median * np.asarray(factors, dtype=float) / curve.knee_mpa)
+        to_knee = np.asarray(errors, dtype=float) / curve.knee_mpa
+        centre = np.log(self.median * np.asarray(factors, dtype=float) * to_knee)
         sigma = max(self.sigma, 1e-9)
-        for slope, side in ((curve.m1, 1), (curve.m2, -1)):
-            share = log_ndtr(side * (centre / sigma + slope * sigma))
-            moment = np.exp(slope * centre + (slope * sigma) ** 2 / 2 + share)
-            total = total + self.fitted_cycles * moment / curve.endurance(curve.knee_mpa)
-        return total
+
+        def moment(slope: float, side: int, bound: Array) -> Array:
+            share = log_ndtr(side * ((centre - bound) / sigma + slope * sigma))
+            return np.asarray(np.exp(slope * centre + (slope * sigma) ** 2 / 2 + share))
+
+        with np.errstate(divide="ignore"):
+            cut = np.log(curve.cut_off_mpa * to_knee)
+        knee = np.maximum(cut, 0)
+        below = moment(curve.m2, -1, knee) - moment(curve.m2, -1, cut)
+        both = moment(curve.m1, 1, knee) + below
+        return np.asarray(total + self.fitted_cycles * both / curve.endurance(curve.knee_mpa))
 
 
 def equivalent_stress(spectrum: Spectrum | LognormalSpectrum, curve: Curve) -> float:

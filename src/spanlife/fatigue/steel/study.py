@@ -7,9 +7,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from spanlife.errors import InputError
-from spanlife.fatigue.steel.curves import Curve, Detail
+from spanlife.fatigue.steel.code_check import PartialFactors
+from spanlife.fatigue.steel.curves import Curve, Detail, in_library
 from spanlife.fatigue.steel.index import LimitState, Meaning, Uncertainty
-from spanlife.fatigue.steel.member import Member
+from spanlife.fatigue.steel.member import LEAST_SECTION, Member
+from spanlife.fatigue.steel.rated import RatedBridge
 from spanlife.fatigue.steel.records import Records, Year, read_influence_line
 from spanlife.fatigue.steel.trains import Period, Train
 from spanlife.fatigue.steel.truss import DECK, Truss
@@ -50,8 +52,12 @@ class Study(Section):
     curve_is: Meaning
     """`design` raises the curve to its mean for the index. `mean` takes it as the mean, as the
     paper does. The library's curves are design curves."""
+    cut_off: bool = True
+    """False counts the ranges under a curve's cut-off limit too, as for pitted steel."""
+    partial_factors: PartialFactors | None = None
+    """Adds the damage check of EN 1993-1-9."""
     ultimate_mpa: Annotated[Number, Field(ge=100, le=2000)] = 383
-    """Tensile strength, for the damage stress model. The default is the paper's wrought iron."""
+    """Tensile strength, which no range may pass. The default is the paper's wrought iron."""
     equivalent_stress: Literal["counted", "lognormal"] = "counted"
     """Whether damage comes from the counted ranges (eq. 4) or from their lognormal fit (eq. 5)."""
     small_range_mpa: Annotated[NonNegative, Field(le=50)] = 5
@@ -68,7 +74,13 @@ class Study(Section):
     bridge: Bridge | None = None
     """A plate-girder bridge as in a rating study, for members with a `girder_detail`."""
     bridge_study: UserFile | None = None
-    """A rating study whose `bridge` is used instead."""
+    """A rating study whose `bridge` is used instead, by beam theory and without its corrosion."""
+    rating_study: UserFile | None = None
+    """A rating study whose shell model gives each `girder_detail` its stresses and its loss."""
+    rating_scenario: Name | None = None
+    """The name of the scenario to follow, if that study has several."""
+    loss_quantile: Annotated[Number, Field(ge=0.5, le=0.999)] = 0.5
+    """The quantile of that study's deepest loss in each zone. It is taken all over the zone."""
     members: Annotated[tuple[Member, ...], Field(min_length=1, max_length=200)]
     """The member sets."""
     assumed: Annotated[tuple[Name, ...], Field(max_length=200)] = ()
@@ -78,8 +90,9 @@ class Study(Section):
     def _fits_together(self) -> Self:
         if max(self.ages_years) < 1:
             raise ValueError("ages_years: give an age of at least 1")
-        if self.bridge and self.bridge_study:
-            raise ValueError("give either bridge or bridge_study, but not both")
+        if sum(map(bool, (self.bridge, self.bridge_study, self.rating_study))) > 1:
+            raise ValueError("give only one of bridge, bridge_study and rating_study")
+        self._check_rating_study()
         self._check_periods("traffic", [period.from_year for period in self.traffic])
         for i, period in enumerate(self.traffic):
             for name in sorted(period.trains_per_day.keys() - self.trains.keys()):
@@ -91,6 +104,15 @@ class Study(Section):
             except ValueError as error:
                 raise ValueError(f"members[{i}] ({member.name}): {error}") from None
         return self
+
+    def _check_rating_study(self) -> None:
+        if (rated := self.rated_bridge()) is None:
+            if self.rating_scenario or self.loss_quantile != 0.5:
+                raise ValueError("rating_scenario and loss_quantile need a rating_study; add one")
+        elif not any(member.girder_detail for member in self.members):
+            raise ValueError("rating_study acts only on members with a girder_detail; add one")
+        elif (built := rated.study.bridge.built_year) not in (None, self.built_year):
+            raise ValueError(f"built_year is {built} in the rating_study; give the same year")
 
     def _check_periods(self, key: str, years: Sequence[int]) -> None:
         if any(later <= earlier for earlier, later in pairwise(years)):
@@ -108,6 +130,14 @@ class Study(Section):
             self._check_periods("records", [record.from_year for record in member.records])
         elif not self.traffic:
             raise ValueError("no trains cross it; add trains and traffic to the study")
+        for year in filter(None, (record.measured_year for record in member.records or ())):
+            if member.thinning(year - self.built_year) >= 1 / LEAST_SECTION:
+                raise ValueError(f"its corrosion leaves no plate to measure in {year}; check it")
+        own_mean = (member.curve_is or self.curve_is) == "mean" and not in_library(
+            self.curve(member)
+        )
+        if self.partial_factors and own_mean:
+            raise ValueError("partial_factors apply to a design curve, not a mean one; give one")
         for name in member.truss_bars or ():
             if self.truss is None:
                 raise ValueError("truss_bars needs a truss; add one to the study")
@@ -122,16 +152,34 @@ class Study(Section):
         """Return the plate-girder bridge, from this study or the one that it names."""
         if self.bridge:
             return self.bridge
+        if rated := self.rated_bridge():
+            return rated.study.bridge
         if self.bridge_study is None:
-            raise ValueError("girder_detail needs a bridge or a bridge_study; add one to the study")
+            raise ValueError("girder_detail needs a bridge, bridge_study or rating_study; add one")
         try:
             return validate(_HasBridge, read_yaml(self.bridge_study), self.bridge_study).bridge
         except InputError as error:
             raise ValueError(f"bridge_study: {error}") from None
 
+    def rated_bridge(self) -> RatedBridge | None:
+        """Return the bridge of the `rating_study`, if there is one."""
+        if self.rating_study is None:
+            return None
+        return RatedBridge.read(self.rating_study, self.rating_scenario, self.loss_quantile)
+
     def curve(self, member: Member) -> Curve:
         """Return a member's S-N curve."""
-        return member.detail or self.detail
+        curve = member.detail or self.detail
+        return curve if self.cut_off else curve.cut_at(0)
+
+    def check_range(self, member: Member, stress: float) -> None:
+        """Refuse a stress range that no S-N curve covers."""
+        if stress > self.ultimate_mpa:
+            raise InputError(
+                f"members ({member.name}): a stress range of {stress:.4g} MPa is above the tensile "
+                f"strength of {self.ultimate_mpa:g} MPa, where no S-N curve holds. Check the units "
+                "and factors of its stresses, or give the steel's own ultimate_mpa."
+            )
 
     def limit_state(self, member: Member) -> LimitState:
         """Return a member's random variables."""
@@ -148,6 +196,10 @@ class Study(Section):
         if self.truss:
             bars, loads_at = len(self.truss.bars()), self.truss.panels - 1
             lines.append(f"Truss: {bars} bars, in one CalculiX run of {loads_at} load cases")
+        if rated := self.rated_bridge():
+            lines.append(
+                f"Rating study: {rated.study.name} ({rated.scenario.name}), in one CalculiX run"
+            )
         records = Records()
         for member in self.members:
             if member.influence_line:
@@ -155,6 +207,8 @@ class Study(Section):
                 lines.append(f"{member.name}: an influence line {length:g} m long")
             for record in member.records or ():
                 year = records.yearly(record)
+                then = member.thinning((record.measured_year or 0) - self.built_year)
+                self.check_range(member, year.ranges.max() * member.stress_factor / then)
                 lines.append(
                     f"{member.name}, from {record.from_year}: {year.total:,.0f} cycles a year, "
                     f"with ranges up to {year.ranges.max() * member.stress_factor:.1f} MPa"

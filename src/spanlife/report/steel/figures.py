@@ -39,6 +39,17 @@ def damage(table: pd.DataFrame) -> Figure:
 
 
 @page.style()
+def thinning(table: pd.DataFrame) -> Figure:
+    """Draw corrosion's factor on stress by age, for the sets that corrode."""
+    corroding = table[table.groupby("component")["thinning_factor"].transform("max") > 1.001]
+    order = list(table["component"].unique())
+    figure, axes = _lines(corroding, "age_years", "thinning_factor", order)
+    top = min(1.05 * table["thinning_factor"].max(), 4)
+    axes.set(xlabel="Age, years", ylabel="Stress over stress as built", ylim=(1, top))
+    return figure
+
+
+@page.style()
 def influence(table: pd.DataFrame, order: Sequence[str]) -> Figure:
     """Draw the influence lines."""
     figure, axes = _lines(table, "position_m", "stress_mpa_per_kn", order)

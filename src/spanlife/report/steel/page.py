@@ -20,7 +20,9 @@ _METHODS = {
     "counted_cycles": "Counted cycles",
     "miner": "Miner's rule",
     "damage_stress": "Damage stress model",
+    "partial_factors": "Miner's rule with partial factors",
 }
+_MOST_AGES = 8
 _PERIODS = {
     "component": "Member set",
     "from_year": "From",
@@ -44,7 +46,8 @@ def write(out: Path) -> None:
     }
     provenance = {
         "Analysed by": f"spanlife {summary['spanlife']}",
-        "Truss solved by": summary["calculix"] and f"CalculiX {summary['calculix']}",
+        "Structure solved by": summary["calculix"] and f"CalculiX {summary['calculix']}",
+        "Rating study": summary.get("rating_study"),
         "Monte Carlo": f"{study['realisations']:,} samples, seed {study['seed']}",
         "Method": "Adasooriya (2016), Fatigue reliability assessment of ageing railway truss "
         "bridges, with its equations 3 and 11 corrected",
@@ -59,6 +62,7 @@ def write(out: Path) -> None:
         study=study,
         answer=_answer(life, study["built_year"]),
         lives=_lives(life),
+        code_check=_code_check(out, life) if study.get("partial_factors") else None,
         members=_members(summary["members"]),
         periods=page.grid(
             tables["periods"][list(_PERIODS)].rename(columns=_PERIODS),
@@ -107,6 +111,22 @@ def _lives(life: pd.DataFrame) -> page.Grid:
     return page.grid(table, "Life in years from new. Subtract the age for the life that remains.")
 
 
+def _code_check(out: Path, life: pd.DataFrame) -> dict[str, Any]:
+    """Return the first set to fail the check with partial factors, and the check at some ages."""
+    ends = life[life["method"] == "partial_factors"].sort_values("life_years", kind="stable")
+    table = read_result(out / "code_check.csv", ["component"])
+    ages = table["age_years"].unique()[::-1]
+    shown = table[table["age_years"].isin(ages[:: math.ceil(len(ages) / _MOST_AGES)])]
+    sums = shown.pivot_table(
+        index="component", columns="age_years", values="design_damage", sort=False
+    )
+    sums = sums.rename(columns="{:g} years".format)
+    caption = "Design damage by age. The check is passed up to 1."
+    formats = dict.fromkeys(sums.columns, ".3g")
+    grid = page.grid(sums.rename_axis("Member set").reset_index(), caption, formats)
+    return {"first": ends.iloc[0], "grid": grid}
+
+
 def _members(members: list[dict[str, Any]]) -> page.Grid:
     rows = [
         {
@@ -114,13 +134,15 @@ def _members(members: list[dict[str, Any]]) -> page.Grid:
             "Critical place, or file": member["place"],
             "S-N curve": "{name}: A1 {a1:.4g}, slopes {m1:g} and {m2:g}".format(**member["curve"]),
             "Knee, MPa": member["curve"]["knee_mpa"],
+            "Cut-off, MPa": member["curve"].get("cut_off_mpa") or None,
             "Taken as": member["curve_is"],
             "Mean A1 over this": member["mean_over_curve"],
             "Corrosion's last factor on stress": member["last_thinning_factor"],
+            "Stress over that of simple beams": member.get("over_beam_theory"),
         }
         for member in members
     ]
-    return page.grid(pd.DataFrame(rows), "What was assessed.")
+    return page.grid(pd.DataFrame(rows).dropna(axis="columns", how="all"), "What was assessed.")
 
 
 def _pictures(
@@ -136,6 +158,10 @@ def _pictures(
             figures.damage(tables["damage"]), "Miner's sum by age, on the S-N curve as given."
         ),
     }
+    if "thinning_factor" in tables["damage"] and tables["damage"]["thinning_factor"].max() > 1.001:
+        pictures["thinning"] = page.picture(
+            figures.thinning(tables["damage"]), "The factor by which corrosion raises the stresses."
+        )
     if not tables["spectra"].empty:
         pictures["spectra"] = page.picture(
             figures.spectra(tables["spectra"], tables["periods"], study["small_range_mpa"]),
