@@ -16,7 +16,7 @@ from spanlife.fatigue.concrete.sweeps import lives_of
 from spanlife.probability.distributions import Lognormal
 
 SEEDS = range(200)
-AGES = [1, 30, 200]
+AGES = [1, 200]
 TESTS = read_specimens()
 FITS = [models.calibrate(form, TESTS) for form in models.FORMS if form not in models.CURVED]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pytest import approx
 
+from spanlife.fatigue.steel import sequence
 from spanlife.fatigue.steel.assessment import age_at
 from spanlife.fatigue.steel.code_check import PartialFactors
 from spanlife.fatigue.steel.curves import EN_CATEGORIES, WI_RIVET, Curve, en_1993
@@ -16,8 +17,8 @@ from spanlife.fatigue.steel.sequence import damage_stress_life
 from spanlife.fatigue.steel.spectra import Spectrum, count_cycles
 
 SEEDS = range(200)
-YEARS = 30
-AGES = [5, 15, 30]
+YEARS = 4
+AGES = [1, 2, 4]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ class Case:
 def spectrum(random, curve):
     """Return ranges on both sides of the knee and cut-off, with lives of about YEARS."""
     ranges = curve.knee_mpa * random.uniform(0.1, random.uniform(0.4, 1.8), random.integers(1, 6))
-    return Spectrum.of(ranges, 10 ** random.uniform(4, 6.3, len(ranges)))
+    return Spectrum.of(ranges, 10 ** random.uniform(4.9, 7.2, len(ranges)))
 
 
 @functools.cache
@@ -94,7 +95,7 @@ def test_more_cycles_never_help():
 
 def test_more_corrosion_never_helps():
     for base, random in cases():
-        more = 1 + np.cumsum(random.uniform(0, 0.01, YEARS))
+        more = 1 + np.cumsum(random.uniform(0, 0.07, YEARS))
         assert no_better(replace(base, thinning=base.thinning * more), base)
 
 
@@ -155,11 +156,12 @@ def test_a_mixture_lies_between_its_parts():
         assert (mixture <= np.max(parts, axis=0) + 1e-9).all()
 
 
-def test_the_damage_stress_model_is_never_helped_by_load_or_cycles():
+def test_the_damage_stress_model_is_never_helped_by_load_or_cycles(monkeypatch):
+    monkeypatch.setattr(sequence, "_EVALUATIONS", 6000)
     for base, random in cases():
         first, last = base.spectra
         more = Spectrum.joined([first.scaled(random.uniform(1, 1.2)), spectrum(random, base.curve)])
         usual, worse = (
-            damage_stress_life([(s, 3), (last, math.inf)], base.curve, 383) for s in (first, more)
+            damage_stress_life([(s, 0.4), (last, math.inf)], base.curve, 383) for s in (first, more)
         )
         assert worse <= usual * (1 + 1e-4)  # It is integrated in steps.

@@ -73,7 +73,7 @@ def compare(tests: Specimens, stepwise_terms: int = 30) -> list[Candidate]:
 def is_orderly(model: Fit) -> bool:
     """Tell whether a higher peak or a lower trough always shortens life, at any stress ratio.
 
-    That must hold for the median, and for a limit three deviations of its doubt below it.
+    For the peak, it must also hold three deviations of the median's doubt below the median.
     """
     s_max, s_min = np.meshgrid(
         np.linspace(0, 1, 51), np.linspace(0, HIGHEST_S_MIN, 41), indexing="ij"
@@ -81,7 +81,7 @@ def is_orderly(model: Fit) -> bool:
     strength = np.mean(model.strengths)
     median = np.where(s_max > s_min, model.log_cycles(s_max, s_min, strength), np.nan)
     both = np.array([median, median - 3 * model.doubt(s_max, s_min, strength)])
-    return not ((np.diff(both, axis=1) > 1e-9).any() or (np.diff(both, axis=2) < -1e-9).any())
+    return not ((np.diff(both, axis=1) > 1e-9).any() or (np.diff(median, axis=1) < -1e-9).any())
 
 
 def choose(

@@ -86,7 +86,7 @@ class Fit:
         given = np.asarray(strength, dtype=float)
         tested = np.clip(given, *self.strengths)
         if any(power and (i, j, power) != (0, 0, 1) for i, j, power in self.terms):
-            return tested  # A curve cannot be followed beyond them at all.
+            return np.asarray(tested)  # A curve cannot be followed beyond them at all.
         slope = dict(zip(self.terms, self.coefficients, strict=True)).get((0, 0, 1), 0.0)
         return np.where(slope * given < slope * tested, given, tested)
 
