@@ -145,7 +145,7 @@ def test_a_node_that_fails_and_a_solve_killed_for_memory(rig, undisturbed):
 def test_another_cluster_that_forgets_jobs_with_modules_and_no_home(rig, undisturbed):
     solve = cheapest_first(undisturbed)[0]
     rig.start_from(undisturbed, without=[solve])
-    # Only the module says where the solver is, and only an exported function what `module` is.
+    # Only the module names the rig's solver, and only an exported function what `module` is.
     (rig.home / "modules").mkdir()
     (rig.home / "modules" / "ccx").write_text(f"#%Module\nsetenv SPANLIFE_CCX {rig.home}/ccx\n")
     login = ["bash", "-c", "source /etc/profile.d/modules.sh; env -0"]
@@ -153,7 +153,7 @@ def test_another_cluster_that_forgets_jobs_with_modules_and_no_home(rig, undistu
     rig.variables |= dict(each.split("=", 1) for each in exported if each.startswith("BASH_FUNC"))
     rig.variables |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(rig.home / "calls" / "home"))
     rig.variables |= {"MODULEPATH": str(rig.home / "modules"), "SPANLIFE_MODULES": "ccx"}
-    rig.variables["SPANLIFE_CCX"] = "none"
+    del rig.variables["SPANLIFE_CCX"]
     annex = (*ONE_TRY, "--set-resources", "solve:slurm_cluster=annex")
     rig.inject(solve, "any", HOLD)
     with rig.running(*annex) as run:

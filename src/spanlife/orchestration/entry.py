@@ -19,7 +19,16 @@ from typing import Any, Self
 from spanlife.errors import SpanlifeError
 from spanlife.orchestration import earlier, modules, orphans, shipped
 from spanlife.orchestration.locks import sole_run
-from spanlife.orchestration.schedule import NEXT, REPORT, SUMMARY, Part, Schedule, commit, recover
+from spanlife.orchestration.schedule import (
+    NEXT,
+    REPORT,
+    STATE,
+    SUMMARY,
+    Part,
+    Schedule,
+    commit,
+    recover,
+)
 from spanlife.orchestration.solvers import MODULES, only_in_jobs
 from spanlife.rating.batch.tasks import RESULT, TASK, Task, finished
 
@@ -51,6 +60,8 @@ class Run:
         managed = orphans.MARK in os.environ
         out = Path("." if managed else str(config.get("out", "results"))).absolute()
         if not main:
+            # The job starts one more Snakemake, which would keep its cache in the home folder.
+            os.environ["XDG_CACHE_HOME"] = str(out / STATE / "cache")
             return cls(out, Schedule(parts=()))
         os.environ.update(modules.carried(os.environ))
         if managed:
