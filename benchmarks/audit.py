@@ -47,7 +47,7 @@ FINE_WITHIN = 1.25
 """Brute force's mesh is fine wherever theory's bound is within this of the likely capacity."""
 INFORMATIVE = (0.25, 3.0)
 """The load factors at which theory must expect damage, for a bridge to be worth the time."""
-LARGER = {"narrow flange": 1.2, "uneven spans": 1.3}
+LARGER = {"narrow flange": 1.2, "thin outstands": 1.6, "light end": 1.2, "uneven spans": 1.5}
 """These weaknesses need more panels to show, and so this many times the elements."""
 MESHES = (
     {"refinement": 2, "grading": "uniform"},

@@ -30,7 +30,7 @@ YIELDED_STIFFNESS = 0.5
 """Strain typically grows by the inverse of this once a plate yields. It only aims steps."""
 NEAR = 1.2
 """A coarse mesh is not trusted with a mode or a stress within this factor of the push's end."""
-SMOOTH, COARSE, CLOSEST = 0.10, 0.16, 3.0
+SMOOTH, COARSE, CLOSEST = 0.085, 0.12, 3.0
 """A mode of more than the second `coarseness` is meshed closer, to reach the first."""
 EVEN = 0.015
 """A long element may hide this share of a plate's thickness."""
