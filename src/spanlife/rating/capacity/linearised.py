@@ -199,6 +199,8 @@ def linearise(
             build_model(study, rough.realisation, fine, closer=closer), lifted=rough.lifted
         )
         found = linear_solve(f"{name}-{attempt}", model, placement, solver, journal, modes)
+        if found.first_buckling < 2 * PROBE_FACTOR:
+            break  # It falls under its own weight, or nearly, and more modes would be noise.
         coarse = {p: by for p, by in found.too_coarse().items() if p not in found.doubtful() - fine}
         wanted = (
             fine | found.doubtful(),
