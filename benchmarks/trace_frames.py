@@ -48,8 +48,8 @@ def _arch(s):
 
 FRAMES = {
     "lee": Frame(_lee, 0.6, (False, False), 720, 3, 2, 20, 90),
-    "williams": Frame(_toggle, 0.5, (True, True), 10.3e6, 0.753, 0.243, 12, 0.6),
-    "deep-arch": Frame(_arch, 0.5, (False, True), 1.2e6, 10, 1, 24, 130),
+    "williams": Frame(_toggle, 0.5, (True, True), 10.3e6, 0.753, 0.243, 8, 0.6),
+    "deep-arch": Frame(_arch, 0.5, (False, True), 1.2e6, 10, 1, 16, 125),
 }
 
 

@@ -54,6 +54,8 @@ class UserDeck:
     """The reference load, if the control cannot carry it. The control's forces are then a guide."""
     element_types: frozenset[str] = frozenset()
     contact: bool = False
+    restarts: bool = True
+    """A restart crashes on axisymmetric elements, and forgets the slip of mortar contact."""
 
     def has(self, prefix: str) -> bool:
         """Tell whether the type of any element starts so."""
@@ -94,23 +96,32 @@ def read_deck(path: Path) -> UserDeck:
     _refuse_total_time(model, [card for step, _ in before for card in step])
     parts = [mesh.clipped(card).text() for card in model]
     parts += [id_set("NSET", ALL_NODES, sorted(mesh.nodes)), control.cards()]
-    parts += _cold_neighbours(mesh, held) if rotates else []
+    cold = _cold_neighbours(mesh, held) if rotates else []
+    parts += [f"*NODE\n{n},0,0,0\n*INITIAL CONDITIONS,TYPE=TEMPERATURE\n{n},0.\n" for n in cold]
     for count, (step, _) in enumerate(before, 1):
         parts.append(f"*TIME POINTS,NAME=ARCTIME{count}\n{number((1 - SETTLING) * period(step))}\n")
+    initial = "".join(card.text() for card in model if _sets_temperature(card))
     if not any(_sets_temperature(card) for card in cards):
-        parts.append(f"*INITIAL CONDITIONS,TYPE=TEMPERATURE\n{ALL_NODES},0.\n")
+        parts.append(initial := f"*INITIAL CONDITIONS,TYPE=TEMPERATURE\n{ALL_NODES},0.\n")
+    # From the second step on, CalculiX 2.23 sets a beam or shell to 1.2357 degrees if no step has
+    # given its temperature. So the first step repeats the initial ones.
+    repeated = re.sub(r"(?m)^\*.*", "*TEMPERATURE", initial)
+    repeated += "".join(f"*TEMPERATURE\n{n},0.\n" for n in cold)
     return UserDeck(
         path,
         tuple(files),
         mesh,
         "".join(parts),
-        tuple(_step_text(step, count) + more for count, (step, more) in enumerate(before, 1)),
+        tuple(
+            _step_text(s, k, repeated * (k == 1)) + more for k, (s, more) in enumerate(before, 1)
+        ),
         control,
         held,
         (*loading.notes, *_notes(steps[-1])),
         None if carried else loading,
         frozenset(types),
         any(card.keyword in ("CONTACTPAIR", "GAP") for card in model),
+        not any(name.startswith("CAX") for name in types) and not _has_mortar_friction(model),
     )
 
 
@@ -163,6 +174,11 @@ def _spreads(mesh: Mesh, model: Sequence[Card], forces: NodalLoad) -> bool:
     )
 
 
+def _has_mortar_friction(model: Sequence[Card]) -> bool:
+    kinds = [card.parameters.get("TYPE", "") for card in model if card.keyword == "CONTACTPAIR"]
+    return any("MORTAR" in kind for kind in kinds) and any(c.keyword == "FRICTION" for c in model)
+
+
 def _any_force(path: Path, mesh: Mesh, held: frozenset[tuple[int, int]]) -> NodalLoad:
     """Return a guide for the time being. It has several nodes, since contact may claim some."""
     for dof in (1, 2, 3):
@@ -171,14 +187,13 @@ def _any_force(path: Path, mesh: Mesh, held: frozenset[tuple[int, int]]) -> Noda
     raise InputError(f"{path}: supports hold every node in every direction. Free some.")
 
 
-def _cold_neighbours(mesh: Mesh, held: frozenset[tuple[int, int]]) -> list[str]:
-    """Define, at zero temperature, any missing node that follows one held in rotation about x.
+def _cold_neighbours(mesh: Mesh, held: frozenset[tuple[int, int]]) -> list[int]:
+    """Return the missing nodes that follow one held in rotation about x, to be defined as cold.
 
     A new step takes the next node's temperature for that rotation's old value. Unless it is zero,
     CalculiX sees a support move, forgets the internal forces and applies the whole load again.
     """
-    missing = sorted({node + 1 for node, dof in held if dof == 4} - mesh.nodes.keys())
-    return [f"*NODE\n{n},0,0,0\n*INITIAL CONDITIONS,TYPE=TEMPERATURE\n{n},0.\n" for n in missing]
+    return sorted({node + 1 for node, dof in held if dof == 4} - mesh.nodes.keys())
 
 
 def _refuse_total_time(model: Sequence[Card], held: Sequence[Card]) -> None:
@@ -194,7 +209,7 @@ def _refuse_total_time(model: Sequence[Card], held: Sequence[Card]) -> None:
             )
 
 
-def _step_text(step: Sequence[Card], count: int) -> str:
+def _step_text(step: Sequence[Card], count: int, opening: str) -> str:
     """Return the cards inside a step of preload, with increments that can be cut."""
     time = period(step)
     first, longest = time, time
@@ -208,7 +223,7 @@ def _step_text(step: Sequence[Card], count: int) -> str:
     increments = ",".join(map(number, (first, time, min(1e-5 * time, first), longest)))
     return (
         f"*STATIC\n{increments}\n"
-        f"*NODE PRINT,NSET=ARCWORK,TIME POINTS=ARCTIME{count}\nU\n"
+        f"*NODE PRINT,NSET=ARCWORK,TIME POINTS=ARCTIME{count}\nU\n{opening}"
         + "".join(card.text() for card in step[1:] if card.keyword != "STATIC")
     )
 

@@ -58,7 +58,7 @@ def test_a_harmless_warning_is_shown_once_and_the_decks_own_load_gets_a_point(tm
 def test_lees_frame_passes_its_limit_load(tmp_path):
     # benchmarks/trace_frames.py finds 1.856 with independent beams, and goes on through snap-back.
     deck = (DECKS / "held-rotations.inp").read_text()
-    result, load, _ = run_trace(tmp_path, deck, "25:2", 200, "--max-steps", 22)
+    result, load, _ = run_trace(tmp_path, deck, "25:2", 200, "--max-steps", 23)
     assert "Raise --max-steps" in result.stderr
     assert "buckling across that plane" in result.stderr
     assert load.max() == pytest.approx(1.856, rel=5e-3)

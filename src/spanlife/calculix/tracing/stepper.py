@@ -113,9 +113,10 @@ class Stepper:
     def _run(self, start: Solved | None, line: Line, step: str) -> Solved | None:
         driver, job, steps = self._driver(), next(self._jobs), ""
         source, written = start.point if start else None, line
-        if self.deck.has("CAX"):  # Its restart crashes, so every run begins unloaded.
-            source, written = None, replace(line, stiffness=line.stiffness / _SECTORS)
-            steps = start.steps if start else ""
+        if self.deck.has("CAX"):
+            written = replace(line, stiffness=line.stiffness / _SECTORS)
+        if not self.deck.restarts:
+            source, steps = None, start.steps if start else ""
             driver = replace(driver, model=driver.model + steps)
             steps += driver.whole_step(written, step)
         result = driver.solve(job, source, written, step)
