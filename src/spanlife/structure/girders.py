@@ -18,6 +18,8 @@ from spanlife.structure.sizing import Sizing
 
 SHORTEST_COLUMN_M = 0.05
 """A change of thickness nearer than this to a stiffener is moved to it."""
+THIN_STRIP = 0.8
+"""Web under this share of its panel's thickest can buckle alone, as a narrow panel would."""
 AT_THE_EDGE = 0.9
 """A bearing stiffener that covers this share of a flange's outstand ends on the flange's edge."""
 FLARING = 0.6
@@ -81,7 +83,10 @@ def _add_panel(girder: Member, sizing: Sizing, place: Place, ends: dict[float, S
     """Add the web and flanges between two stiffeners, and return the bottom flange."""
     bridge, side = sizing.bridge, place.side or "left"
     breaks = _with_thickness_changes(bridge, side, *ends)
-    stations = divide(breaks, sizing.columns(place, breaks, bridge.main_girders.depth_mm / 1000))
+    webs = [bridge.thickness("web", side, (a + b) / 2) for a, b in pairwise(breaks)]
+    counts = sizing.columns(place, breaks, bridge.main_girders.depth_mm / 1000)
+    strips = [sizing.strip_columns(place) * (web < THIN_STRIP * max(webs)) for web in webs]
+    stations = divide(breaks, np.maximum(counts, strips))
     plan = along_x(stations, bridge.girder_offset(side))
 
     def drawn(plate: str) -> list[float]:

@@ -60,6 +60,11 @@ class Sizing:
         size = self._column_size(place, depth, sum(lengths)) / max(closer, default=1)
         return [self._count(length, size) for length in lengths]
 
+    def strip_columns(self, place: Place) -> int:
+        """Return the fewest columns across a thin strip of a main web."""
+        fine = place in self.fine or self.settings.grading == "uniform"
+        return self.settings.panel_divisions * self.splits if fine and not self.rough else 1
+
     def _column_size(self, place: Place, depth: float, length: float) -> float:
         if place.member == "main girder":
             if self.rough:

@@ -74,3 +74,11 @@ def test_a_span_whose_neighbour_lifts_is_rated_as_a_simple_span(tmp_path):
     (state,) = LinearSolver(tmp_path).static("lifting", model.shells, [load])
     reactions = model.reactions(state.displacement)
     assert np.abs(reactions.min()) < 0.01 * reactions.max()
+
+
+def test_a_thin_strip_of_web_is_meshed_as_a_panel_of_its_own():
+    strip = {"girder": "left", "from_m": 0.7, "to_m": 1.0, "web_thickness_mm": 4}
+    study = plain_study({"main_girders": {"regions": [strip]}})
+    place = build_model(study, as_built(study)).mesh.panels[0].place
+    web = build_model(study, as_built(study), frozenset([place])).mesh.panels[0]
+    assert np.count_nonzero(web.drawn == 0.004) == study.mesh.panel_divisions
