@@ -68,7 +68,8 @@ def analyse(folder: Path) -> None:
     aside.mkdir(parents=True)
     importlib.import_module(KINDS[study.kind].analysis or "").analyse(study, aside.absolute())
     write_text(aside / "versions.json", json.dumps(versions(), indent=2))
-    _summarise(aside, _lives(aside / "life.csv"))
+    cautions = json.loads((aside / "summary.json").read_bytes())["warnings"]
+    _summarise(aside, [*_lives(aside / "life.csv"), *(f"Note: {each}" for each in cautions)])
     names = sorted(path.name for path in aside.iterdir())
     for name in names:
         remove(folder / name)
