@@ -92,6 +92,7 @@ MODULES = {
 }
 """Where the contents of each module went."""
 NAMES = {
+    "fatigue.concrete.models.STEPWISE_REPEATS": "fatigue.concrete.models.REPEATS",
     "files.tables_columns.locate": "files.tables.headings.locate",
     "files.tables_columns.matches": "files.tables.headings.matches",
     "rating.calibration_doubts.doubts": "rating.calibration.cautions.cautions",
@@ -115,6 +116,7 @@ NAMES = {
     "rating.scenarios.depth_after": "rating.population.ageing.depth_after",
     "rating.scenarios.median_depths": "rating.population.ageing.median_depths",
     "reliability.form.OPENTURNS_ERRORS": "reliability.library.OPENTURNS_ERRORS",
+    "reliability.portal.study.Factor": "reliability.portal.corrosion.Factor",
     "reliability.form.quiet": "reliability.library.quiet",
     "reliability.service.analysis.FEW_PASSAGES": "reliability.service.cautions.FEW_PASSAGES",
     "reliability.service.analysis.RESONANCE_ABOVE_KMH": (

@@ -52,7 +52,7 @@ def test_a_shown_file_reads_back(tmp_path):
         ("v.csv", "position_m,load_kn\n0,100\n2,-5\n", "row 3: load_kn must be above 0"),
         ("v.csv", "position_m,load_kn\n0,100\n2,100\n2,100\n", "row 4: position_m 2 is not behind"),
         ("v.csv", "position_m,load_kn\n0,200000\n", "row 2: load_kn must be at most 2000"),
-        ("v.csv", "position_m,load_t\n0,20\n", "no column load_kn"),
+        ("v.csv", "position_m,axle\n0,20\n", "no column load_kn"),
         ("v.yaml", AXLES.replace("load_kn", "load_kN", 1), "load_kn"),
         ("v.yaml", AXLES + "length_m: 1.5\n", "past the buffers"),
         ("v.yaml", AXLES + "endless: true\n", "need length_m"),
@@ -86,3 +86,9 @@ def test_vehicles_couple_buffer_to_buffer():
     both = couple("train", [load_vehicle("class-66"), load_vehicle("B2")])
     assert both.axle_positions[6] - both.axle_positions[5] == approx((21.35 - 17.424) / 2 + 1.5)
     assert (len(both.axle_loads), both.length) == (10, approx(21.35 + 11.25))
+
+
+def test_axles_in_tonnes_weigh_what_they_do_in_kilonewtons(tmp_path):
+    (tmp_path / "v.csv").write_text("position_m,load_t\n0,20\n")
+    result = train(tmp_path / "v.csv", "--span", 10, "--json")
+    assert json.loads(result.output)["end_shear_kn"] == pytest.approx(20 * 9.80665, rel=1e-3)

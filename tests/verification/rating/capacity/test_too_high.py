@@ -49,13 +49,13 @@ def test_a_bowed_web_is_not_screened(tmp_path):
 
 
 def test_a_span_whose_neighbour_lifts_is_rated_as_a_simple_span(tmp_path):
-    """A light 2 m span cannot hold down the end of an 8 m one, so the pier takes little moment."""
+    """A light 4 m span cannot hold down the end of an 8 m one, so the pier takes little moment."""
     bridge = {
         "main_girders": {"depth_mm": 700, "web_thickness_mm": 20},
         "cross_girders": {"depth_mm": 450, "flange_width_mm": 320, "flange_thickness_mm": 35},
         "deck": {"mass_kg_per_m": 500},
     }
-    long, short = {"length_m": 8, "bays": 2}, {"length_m": 2, "bays": 1}
+    long, short = {"length_m": 8, "bays": 2}, {"length_m": 4, "bays": 1}
     mesh, loads = {"panel_divisions": 3}, {"alc_position_m": 3.1}
     found = {}
     for name, spans in {"simple": [long], "continuous": [long, short]}.items():
@@ -65,6 +65,7 @@ def test_a_span_whose_neighbour_lifts_is_rated_as_a_simple_span(tmp_path):
         found[name] = solve(study, as_built(study), "ALC", tmp_path / name)
     simple, continuous = found.values()
     assert simple.uplift_bsu is None
+    assert 0 < continuous.uplift_bsu < continuous.capacity_bsu
     assert continuous.uplift_at.endswith("support 3")
     assert continuous.capacity_bsu == pytest.approx(simple.capacity_bsu, rel=0.05)
 

@@ -88,7 +88,7 @@ def test_the_sweeps_demand_is_that_of_a_direct_solve(swept, tmp_path):
 
 def test_the_train_goes_to_the_end_that_has_corroded(swept, tmp_path):
     sound, solver, found = as_built(STUDY), LinearSolver(tmp_path), []
-    for along in ((1, 9), (9, 1)):
+    for along, panel in (((1, 9), 0), ((9, 1), 3)):
         bridge = replace(
             sound,
             depths={**sound.depths, "left_web": 0.008},
@@ -96,10 +96,12 @@ def test_the_train_goes_to_the_end_that_has_corroded(swept, tmp_path):
         )
         rough, journal = build_model(STUDY, bridge, rough=True), Journal(tmp_path, solver.meter)
         linear = weakest_position(rough, swept, "ALC", solver, journal)[1]
-        first, last = linear.model.forces_in_panels(linear.train)[[0, 3], 3]
-        found.append((abs(first) > abs(last), linear.first_buckling))
-    assert [heavier_first for heavier_first, _ in found] == [True, False]
-    assert found[0][1] == pytest.approx(found[1][1], rel=0.03)
+        shears = [abs(each.demand.panels[panel][3]) for each in swept.alc]
+        shear = abs(linear.model.forces_in_panels(linear.train)[panel, 3])
+        assert shear == pytest.approx(max(shears), rel=0.05)
+        assert shear > 1.15 * np.median(shears)
+        found.append(linear.first_buckling)
+    assert found[0] == pytest.approx(found[1], rel=0.03)
 
 
 def test_a_train_off_the_bridge_is_refused(tmp_path):
