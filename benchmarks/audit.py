@@ -40,6 +40,7 @@ from spanlife.rating.capacity.steps import Stepper
 from spanlife.rating.capacity.sweep import survey
 from spanlife.rating.capacity.uplift import settled
 from spanlife.rating.population.realisations import as_built, realisation
+from spanlife.structure.layout import idle_region
 
 LIMIT = 0.05
 MODES, STEPS, POSITIONS = 16, 4, 3
@@ -181,6 +182,8 @@ def kept(path, work):
 def drawn(number, folder, most):
     """Return the first bridge of this number that brute force can mesh."""
     for study in bridges(number):
+        if idle_region(study.bridge):
+            continue
         coarsest, sound = changed(study, mesh=MESHES[-1]), as_built(study)
         panels = build_model(study, sound, rough=True).mesh.panels
         if len(build_model(coarsest, sound, frozenset([panels[0].place])).mesh.elements) > most:

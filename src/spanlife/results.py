@@ -16,7 +16,7 @@ from spanlife.rating.route.study import BRIDGES
 
 _TEXT = (
     *("scenario", "configuration", "outcome", "mode", "location", "status", "note", "message"),
-    *("rates_higher_at_mph", "component", "method", "bridge", "train"),
+    *("rates_higher_at_mph", "component", "method", "bridge", "train", "limit_state"),
 )
 _FIT = ("fragility.csv", "ratings.csv", "bde.csv")
 _COMPANION = ("reliability.csv", "life.csv")

@@ -10,6 +10,7 @@ if KIND in ("rating", "route"):
             results_of,
         output:
             report("{at}capacities.csv", category="Tables"),
+            report("{at}hand_check.csv", category="Tables"),
             "{at}results.h5",
         log:
             "{at}logs/collect.log",

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +60,8 @@ class ShellModel:
     """Springs between two nodes: both nodes, axis and stiffness."""
     fixed: Sequence[tuple[int, int]] = ()
     """Node and axis."""
+    yield_stresses: Array | None = None
+    """Each element's own, or 0 for that of the metal."""
 
     @property
     def spare_node(self) -> int:
@@ -120,17 +122,22 @@ class ShellModel:
         return [round(step) for step in steps.tolist()]
 
     def _sections(self, plastic: bool) -> Iterator[str]:
-        groups: dict[tuple[int, bool, float | None], list[int]] = defaultdict(list)
+        groups: dict[tuple[int, float, float | None], list[int]] = defaultdict(list)
         for i, step in enumerate(self._relief_steps()):
             yields = plastic and not (self.elastic is not None and self.elastic[i])
+            own = 0.0 if self.yield_stresses is None else float(self.yield_stresses[i])
             tapered = self.tapered is not None and self.tapered[i]
             thickness = None if tapered else round(self.thickness[i], 6)
-            groups[0 if yields else step, yields, thickness].append(i + 1)
-        for step, yields in sorted({key[:2] for key in groups}):
+            material = (0, own or self.metal.yield_stress) if yields else (step, 0.0)
+            groups[(*material, thickness)].append(i + 1)
+        names: dict[tuple[int, float], str] = {}
+        for step, stress in sorted({key[:2] for key in groups}):
+            names[step, stress] = f"P{len(names)}" if stress else f"E{step}"
             relief = float(np.exp(-step * _RELIEF_STEP))
-            yield material_cards(f"{'EP'[yields]}{step}", self.metal, relief, plastic=yields)
-        for n, ((step, yields, thickness), members) in enumerate(groups.items()):
-            section = f"*SHELL SECTION,ELSET=S{n},MATERIAL={'EP'[yields]}{step}"
+            metal = replace(self.metal, yield_stress=stress)
+            yield material_cards(names[step, stress], metal, relief, plastic=bool(stress))
+        for n, ((step, stress, thickness), members) in enumerate(groups.items()):
+            section = f"*SHELL SECTION,ELSET=S{n},MATERIAL={names[step, stress]}"
             yield id_set("ELSET", f"S{n}", members).rstrip()
             yield f"{section}\n{thickness:.6f}" if thickness else f"{section},NODAL THICKNESS\n0.01"
 

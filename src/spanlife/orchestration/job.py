@@ -77,13 +77,14 @@ def _finish(folder: Path, attempt: Attempt) -> Finished:
 
 
 def _work(task: Task, folder: Path) -> Any:
-    study = RatingStudy.model_validate(task.inputs["study"])
+    collapse = {"collapse": task.inputs.get("collapse", {})}
+    study = RatingStudy.model_validate(task.inputs["study"] | collapse)
     if vehicle_digest(study) != task.inputs["vehicle"]:
         raise InputError(f"{study.loads.vehicle} has changed since the run started. Run again.")
     if task.stage == "sweeps":
         from spanlife.rating.capacity.sweep import sweep
 
-        return sweep(study, folder / DECKS)
+        return sweep(study, folder / DECKS, moving=not task.inputs.get("still"))
     bridge = TypeAdapter(Realisation).validate_python(task.inputs["realisation"])
     if task.stage == "frequencies":
         from spanlife.rating.capacity.frequencies import span_frequencies
@@ -93,17 +94,18 @@ def _work(task: Task, folder: Path) -> Any:
 
 
 def _solve(study: RatingStudy, bridge: Realisation, task: Task, folder: Path) -> Any:
-    from spanlife.rating.capacity.solve import solve
+    from spanlife.rating.capacity.solve import solve_each
     from spanlife.rating.capacity.sweep import Sweep
 
     swept = finished(folder.parents[1] / task.sweep) if task.sweep else None
     sweep = Sweep.model_validate(swept.value) if swept else None
     configuration, audit = task.inputs["configuration"], task.inputs["audit"]
-    decks, scratch = folder / DECKS, _scratch()
-    result = solve(study, bridge, configuration, decks, sweep=sweep, scratch=scratch, audit=audit)
-    if fault := impossible(result.capacity_bsu):
-        raise SolverError(fault)
-    return result
+    asked = (study, bridge, configuration, task.inputs.get("limit_states", ["onset"]))
+    results = solve_each(*asked, folder / DECKS, sweep=sweep, scratch=_scratch(), audit=audit)
+    for result in results.values():
+        if fault := impossible(result.capacity_bsu):
+            raise SolverError(fault)
+    return results if len(results) > 1 else result
 
 
 def _scratch() -> Path | None:

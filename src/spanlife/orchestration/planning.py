@@ -44,7 +44,7 @@ def _bridge(
         raise InputError(f"{study.name}: bridge.{problem}")
     study = plan.with_batches(study, _earlier_batches(study, out, at) if out else ())
     cases, tasks = plan.plan(study, solver)
-    outputs = ("capacities.csv", "results.h5", *fitting.OUTPUTS)
+    outputs = ("capacities.csv", "hand_check.csv", "results.h5", *fitting.OUTPUTS)
     part = _part(study, at, outputs, cases.folders)
     return part.model_copy(update={"plan": cases} | _made_by(solver)), tasks
 

@@ -60,7 +60,7 @@ def _bridges(schedule: Schedule) -> list[Part]:
 
 
 def _study(part: Part) -> RatingStudy:
-    return RatingStudy.model_validate(part.study)
+    return RatingStudy.model_validate(part.study).unfactored()
 
 
 def solve(result: Path) -> None:

@@ -12,6 +12,7 @@ from spanlife.calculix.materials import Metal
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.forms.base import Loss
 from spanlife.structure.mesh import Array, Bearing, Mesh, Place, Plate
+from spanlife.structure.resistances import strut_reduction
 from spanlife.structure.thickness import left_at
 
 WEB_THICKNESSES = 15
@@ -62,7 +63,8 @@ def _end(bridge: Bridge, mesh: Mesh, bearing: Bearing, loss: Loss, metal: Metal)
     inertia = (sides * outstand) ** 3 / 12 / np.mean(1 / flat)
     euler = math.pi**2 * metal.modulus * inertia / (EFFECTIVE_HEIGHT * height) ** 2
     crushing = metal.yield_stress * float(area[0])
-    return End(place, mesh.nodes[root], crushing, squash * _reduction(math.sqrt(squash / euler)))
+    strut = squash * float(strut_reduction(math.sqrt(squash / euler), IMPERFECTION))
+    return End(place, mesh.nodes[root], crushing, strut)
 
 
 def _outstand(bridge: Bridge, flat: Plate) -> float:
@@ -82,9 +84,3 @@ def _web_area(
     near = points[:, None] + np.outer(inward if edge == 0 else -inward, web.axes[0])
     thickness = left_at(bridge, web, loss, near, drawn).mean(axis=1)
     return np.asarray(thickness * np.minimum(reach * thickness, web.along[-1] / 2))
-
-
-def _reduction(slenderness: float) -> float:
-    """Return chi of EN 1993-1-1, 6.3.1.2."""
-    phi = (1 + IMPERFECTION * (slenderness - 0.2) + slenderness**2) / 2
-    return min(1 / (phi + math.sqrt(phi**2 - slenderness**2)), 1.0)

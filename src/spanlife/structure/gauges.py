@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -47,6 +48,15 @@ class Gauges:
         firsts = np.cumsum([0, *map(len, centres[:-1])])
         faces = _TO_FACES if surface else np.eye(2)
         return cls(plates, tuple(windows), points, firsts, counted, faces)
+
+    @cached_property
+    def off_feet(self) -> Array:
+        """0 for the lowest squares of each stiffener, and otherwise 1."""
+        found = np.ones(len(self.points))
+        for plate, (_, across), first in zip(self.plates, self.windows, self.firsts, strict=True):
+            if "stiffener" in plate.part:
+                found[first : first + len(across)] = 0
+        return found
 
     def read(self, strain: Array) -> Array:
         """Return local strains of shape (squares, 2 faces, 4). They are linear in `strain`."""

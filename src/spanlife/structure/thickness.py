@@ -35,6 +35,11 @@ class Thickness:
         areas = mesh.areas[plate.elements]
         return float(np.average(self.of_elements[plate.elements], weights=areas))
 
+    def thinnest(self, mesh: Mesh, plate: Plate) -> float:
+        """Return the mean thickness of a plate's thinnest column."""
+        areas = mesh.areas[plate.elements]
+        return float(np.average(self.of_elements[plate.elements], 1, areas).min())
+
     def for_buckling(self, mesh: Mesh, plate: Plate) -> float:
         """Return the thickness of a plate's mean flexibility, in which a thin patch weighs most."""
         areas = mesh.areas[plate.elements]

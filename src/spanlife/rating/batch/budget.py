@@ -16,6 +16,8 @@ ADAPTIVE_PASSES = 13
 REFERENCE_PASSES_PER_STEP = 3.5
 BASE_MB, MB_PER_ELEMENT = 120, 0.3
 FINE_PANELS = 4
+RELATIVE_COSTS = {"onset": (1.0, 1.0), "paper": (5.0, 1.2), "collapse": (15.0, 3.0)}
+"""The time and memory of a solve, over those for onset."""
 
 VERIFIED_SLENDERNESS = 400
 VERIFIED_ASPECTS = (0.7, 2.0)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from spanlife.rating.batch.tasks import impossible
 from spanlife.rating.capacity.result import Member, Reserve, SolveResult
+from spanlife.rating.study.limit_states import ONSET
 from spanlife.traffic.dynamics import MAX_SPEED_MPH, Effect, increment
 
 DO_NOTHING = "do nothing"
@@ -19,6 +20,7 @@ KEY = ("scenario", "configuration", "age_years", "realisation")
 POSITION = ("x_m", "y_m", "z_m")
 MEMBER = ("length_m", "determinant_length_m", "frequency_hz", "effect")
 OWN_FREQUENCY = "own_frequency_hz"
+LIMIT_STATE = "limit_state"
 UPLIFT = ("uplift_bsu", "uplift_at")
 FLAGS = ("screened", "audited", "perforated", "transverse_near_yield")
 COLUMNS = (
@@ -31,6 +33,8 @@ COLUMNS = (
     *("core_seconds", "message", "reserves"),
     OWN_FREQUENCY,
     *UPLIFT,
+    LIMIT_STATE,
+    *("model_factor", "computed_bsu"),
 )
 _EVERY_SPEED = tuple(range(MAX_SPEED_MPH + 1))
 
@@ -47,13 +51,15 @@ def row(
     frequencies: Sequence[float] = (),
     scenario: str = DO_NOTHING,
     message: str = "",
+    limit_state: str = ONSET,
+    model_factor: float | None = None,
 ) -> dict[str, Any]:
     """Return one row, with every one of `COLUMNS`.
 
     `frequencies` are those of the spans at this age, in Hz. A failed solve has no `result`, and
     `message` says why. A result without frequencies cannot be rated, so it is an error too.
     """
-    cells: dict[str, Any] = dict.fromkeys(COLUMNS)
+    cells: dict[str, Any] = dict.fromkeys(COLUMNS) | {LIMIT_STATE: limit_state}
     cells.update(zip(KEY, (scenario, configuration, age_years, realisation), strict=True))
     if result is None:
         return cells | {"outcome": "error", "message": message or "the solve left no result"}
@@ -62,6 +68,9 @@ def row(
     members = [result.member, *(reserve.member for reserve in result.reserves)]
     if any(member and member.span > len(frequencies) for member in members):
         return cells | {"outcome": "error", "message": message or "a span's frequency is missing"}
+    if model_factor is not None:
+        cells |= {"model_factor": _short(model_factor), "computed_bsu": result.capacity_bsu}
+        result = result.with_model_factor(model_factor)
     copied = ("capacity_bsu", "outcome", "mode", "location", "buckling_bsu", *FLAGS, *UPLIFT)
     cells.update({name: getattr(result, name) for name in copied})
     cells.update(zip(POSITION, result.position_m or (), strict=False))

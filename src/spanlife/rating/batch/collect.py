@@ -1,4 +1,4 @@
-"""Gathers a bridge's tasks into capacities.csv and results.h5. No case is left out."""
+"""Gathers the tasks into capacities.csv, hand_check.csv and results.h5. No case is lost."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from spanlife.files.tables import write_table
-from spanlife.rating.batch import capacities, store
+from spanlife.rating.batch import capacities, hand_table, store
 from spanlife.rating.batch.tasks import LOG, Case, Plan, attempt, finished
 from spanlife.rating.capacity.result import MODEL_VERSION, SolveResult
+from spanlife.rating.capacity.sweep import Sweep
 from spanlife.rating.population.realisations import sample_table
 from spanlife.rating.study import RatingStudy
 
@@ -27,17 +28,19 @@ class _Found:
 
 
 def collect(plan: Plan, root: Path, out: Path, versions: Mapping[str, str]) -> None:
-    """Read the plan's tasks under `root`, and write the two files in `out`."""
-    found = _read(plan.folders, root)
+    """Read the plan's tasks under `root`, and write the three tables in `out`."""
+    found, study = _read(plan.folders, root), RatingStudy.model_validate(plan.study)
+    samples = sample_table(study)
     cases = [_case(case, plan, found, root) for case in plan.cases]
     rows = [
-        _row(case, found, each["message"]) for case, each in zip(plan.cases, cases, strict=True)
+        _row(case, found, each["message"], samples)
+        for case, each in zip(plan.cases, cases, strict=True)
     ]
     solver = {"model": str(MODEL_VERSION), "calculix": ", ".join(sorted(found.solver_versions))}
     results = store.Results(
         resolved=plan.study,
         versions={**versions, **solver},
-        samples=sample_table(RatingStudy.model_validate(plan.study)),
+        samples=samples,
         cases=pd.DataFrame(cases),
         frequencies=_frequencies(plan.cases, found),
         solves=found.solves,
@@ -45,6 +48,9 @@ def collect(plan: Plan, root: Path, out: Path, versions: Mapping[str, str]) -> N
     )
     store.write_results(out / store.FILE, results)
     write_table(pd.DataFrame(rows, columns=[*capacities.COLUMNS, "solve"]), out / CAPACITIES)
+    sweep = Sweep.model_validate(results.sweep) if results.sweep else None
+    hertz = {(c.scenario, c.age_years): found.others.get(c.frequencies, ()) for c in plan.cases}
+    write_table(hand_table.hand_table(study, sweep, hertz), out / hand_table.FILE)
 
 
 def _read(folders: Iterable[str], root: Path) -> _Found:
@@ -54,7 +60,9 @@ def _read(folders: Iterable[str], root: Path) -> _Found:
             continue
         found.solver_versions.add(task.calculix)
         if folder.startswith("solves/"):
-            found.solves[folder] = store.Packed.of(SolveResult.model_validate(task.value))
+            shared = {f"{folder}#{name}": each for name, each in task.value.items()}
+            for name, each in ({folder: task.value} if "outcome" in task.value else shared).items():
+                found.solves[name] = store.Packed.of(SolveResult.model_validate(each))
         else:
             found.others[folder] = task.value
     return found
@@ -62,15 +70,15 @@ def _read(folders: Iterable[str], root: Path) -> _Found:
 
 def _case(case: Case, plan: Plan, found: _Found, root: Path) -> dict[str, Any]:
     """Return the case's keys, with the reason and log of the first task of it that failed."""
-    cells = case.model_dump(exclude={"frequencies"})
-    waiting = case.configuration == "ALC" and case.solve not in found.solves
+    cells = case.model_dump(exclude={"frequencies", "shared"}) | {"solve": case.result}
+    unsolved = case.result not in found.solves
     needs = {
-        "the sweep failed: ": plan.sweep if waiting else None,
-        "": case.solve,
+        "the sweep failed: ": plan.sweep if unsolved and case.configuration == "ALC" else None,
+        "": case.solve if unsolved else None,
         "the frequencies failed: ": case.frequencies,
     }
     for prefix, folder in needs.items():
-        if folder and folder not in found.solves and folder not in found.others:
+        if folder and folder not in found.others:
             tried = attempt(root / folder)
             reason = (tried.failure or "it ended without a result.") if tried else "it never ran."
             log = f"{folder}/{LOG}"
@@ -78,8 +86,9 @@ def _case(case: Case, plan: Plan, found: _Found, root: Path) -> dict[str, Any]:
     return cells | {"message": "", "log": ""}
 
 
-def _row(case: Case, found: _Found, message: str) -> dict[str, Any]:
-    summary = None if message else found.solves[case.solve].summary
+def _row(case: Case, found: _Found, message: str, samples: pd.DataFrame) -> dict[str, Any]:
+    summary = None if message else found.solves[case.result].summary
+    collapse = case.limit_state == "collapse"
     return capacities.row(
         SolveResult.model_validate_json(summary) if summary else None,
         configuration=case.configuration,
@@ -88,7 +97,9 @@ def _row(case: Case, found: _Found, message: str) -> dict[str, Any]:
         frequencies=found.others.get(case.frequencies, ()),
         scenario=case.scenario,
         message=message,
-    ) | {"solve": case.solve}
+        limit_state=case.limit_state,
+        model_factor=float(samples["model_factor"][case.realisation]) if collapse else None,
+    ) | {"solve": case.result}
 
 
 def _frequencies(cases: Iterable[Case], found: _Found) -> pd.DataFrame:

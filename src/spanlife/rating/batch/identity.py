@@ -15,7 +15,7 @@ from spanlife.traffic.library import load_vehicle
 _SAMPLED = ("seed", "realisations", "ages_years", "corrosion", "sampling", "scenarios")
 _NOT_FOR_THE_SOLVER: dict[str, Any] = {
     **dict.fromkeys((*_SAMPLED, "name", "speeds_mph", "configurations", "fit"), True),
-    "preliminary": True,
+    **dict.fromkeys(("preliminary", "limit_states", "collapse"), True),  # Tasks add their own.
     "bridge": {"built_year", "assumed"},
     "solve": {"audit_every"},
 }

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from spanlife.rating.batch.budget import budget
+from spanlife.rating.batch.budget import RELATIVE_COSTS, budget
 from spanlife.rating.batch.identity import (
     digest,
     model_digest,
@@ -18,6 +18,7 @@ from spanlife.rating.batch.identity import (
 from spanlife.rating.batch.tasks import Case, Plan, Stage, Task
 from spanlife.rating.population.realisations import Realisation, realisation, typical
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.limit_states import ONSET, LimitStateName
 from spanlife.rating.study.scenarios import Scenario
 
 # Rough costs, in solves. They set time limits and the first guess at the time left.
@@ -39,10 +40,17 @@ def with_batches(study: RatingStudy, earlier: Sequence[int] = ()) -> RatingStudy
     return study.model_copy(update={"sampling": sampling})
 
 
+def pushes(study: RatingStudy) -> list[tuple[LimitStateName, ...]]:
+    """Return the study's limit states, with those that have one model together."""
+    groups: tuple[tuple[LimitStateName, ...], ...] = ((ONSET, "paper"), ("collapse",))
+    wanted = (tuple(name for name in group if name in study.limit_states) for group in groups)
+    return [group for group in wanted if group]
+
+
 def plan(study: RatingStudy, solver: str | None = None) -> tuple[Plan, list[Task]]:
     """Return the study's cases, and its tasks for one version of the solver, each once."""
     tasks = _Tasks(study, or_installed(solver))
-    sweep = tasks.sweep() if "ALC" in study.configurations else None
+    sweep = tasks.sweep()
     cases = []
     for scenario, age in product(study.scenarios, study.ages_years):
         frequencies = tasks.frequencies(scenario, age)
@@ -55,8 +63,14 @@ def plan(study: RatingStudy, solver: str | None = None) -> tuple[Plan, list[Task
                     realisation=index,
                     solve=solve,
                     frequencies=frequencies,
+                    limit_state=limit_state,
+                    shared=len(together) > 1,
                 )
-                for configuration, solve in tasks.solves(scenario, age, index, sweep).items()
+                for together in pushes(study)
+                for configuration, solve in tasks.solves(
+                    scenario, age, index, sweep, together
+                ).items()
+                for limit_state in together
             ]
     resolved = study.model_dump(mode="json")
     return Plan(study=resolved, cases=tuple(cases), sweep=sweep), list(tasks.found.values())
@@ -81,7 +95,10 @@ class _Tasks:
         self.elastic_model = model_digest(self.study, ignoring=("solve",), solver=self.solver)
 
     def sweep(self) -> str:
-        return self._add("sweeps", self.elastic_model, "sweep of the train", {})
+        if "ALC" in self.study.configurations:
+            return self._add("sweeps", self.elastic_model, "sweep of the train", {})
+        name = f"still-{self.elastic_model}"
+        return self._add("sweeps", name, "survey of the bridge", {"still": True})
 
     def frequencies(self, scenario: Scenario, age: float) -> str:
         bridge = _REALISATION.dump_python(typical(self.study, age, scenario), mode="json")
@@ -90,20 +107,31 @@ class _Tasks:
         return self._add("frequencies", name, label, {"realisation": bridge})
 
     def solves(
-        self, scenario: Scenario, age: float, index: int, sweep: str | None
+        self,
+        scenario: Scenario,
+        age: float,
+        index: int,
+        sweep: str | None,
+        limit_states: tuple[LimitStateName, ...],
     ) -> dict[str, str]:
         bridge = realisation(self.study, index, age, scenario)
-        inputs = {
+        inputs: dict[str, Any] = {
             "realisation": _REALISATION.dump_python(bridge, mode="json"),
             # The first is audited, so that even the smallest study checks its screen.
             "audit": (index - 1) % self.study.solve.audit_every == 0,
         }
+        which = "" if limit_states == (ONSET,) else f", {' and '.join(limit_states)}"
+        if which:
+            inputs["limit_states"] = limit_states
+        if "collapse" in limit_states:
+            sampled = {"model_factor_mean", "model_factor_cov"}
+            inputs |= {"collapse": self.study.collapse.model_dump(exclude=sampled), "audit": False}
         content = digest([self.model, inputs])
         return {
             configuration: self._add(
                 "solves",
                 f"{configuration.lower()}-{content}",
-                f"{configuration}, {self._when(scenario, age)}, realisation {index}",
+                f"{configuration}, {self._when(scenario, age)}, realisation {index}{which}",
                 inputs | {"configuration": configuration},
                 sweep,  # ELC can do without, but it saves each solve a survey of the bridge.
             )
@@ -118,12 +146,15 @@ class _Tasks:
     ) -> str:
         sweeping = _SWEEP_PER_METRE * self.study.bridge.length
         share = {"sweeps": sweeping, "frequencies": _FREQUENCIES, "solves": 1.0}[stage]
+        share = _FREQUENCIES if inputs.get("still") else share
+        hardest = inputs.get("limit_states", (ONSET,))[-1]
+        time, memory = RELATIVE_COSTS[hardest]
         task = Task(
             stage=stage,
             name=name,
             label=label,
-            seconds=self.size.seconds_per_solve * share,
-            memory_mb=self.size.memory_mb,
+            seconds=self.size.seconds_per_solve * share * time,
+            memory_mb=self.size.memory_mb * memory,
             sweep=sweep,
             inputs=self.common | inputs,
         )

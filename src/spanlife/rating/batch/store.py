@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -17,7 +17,8 @@ from spanlife.rating.study import RatingStudy
 
 FILE = "results.h5"
 FORMAT = "spanlife rating results"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 has no `limit_state` in its cases: they are all `onset`."""
 PATH_COLUMNS = ("load_bsu", "deflection_mm", "lateral_mm", "utilisation")
 
 
@@ -53,7 +54,7 @@ class Results:
     """The sampled variables, indexed by realisation."""
     cases: pd.DataFrame
     """One row for each row of capacities.csv: `scenario`, `configuration`, `age_years`,
-    `realisation`, `solve` (its name), and for a failed solve `message` and `log`."""
+    `realisation`, `limit_state`, `solve` (its name), and for a failed solve `message` and `log`."""
     frequencies: pd.DataFrame
     """`scenario`, `age_years`, `span`, `frequency_hz`."""
     solves: Mapping[str, Packed]
@@ -65,6 +66,10 @@ class Results:
     def study(self) -> RatingStudy:
         """The resolved study."""
         return RatingStudy.model_validate(self.resolved)
+
+    def of(self, limit_state: str) -> Self:
+        """Return the results with the cases of one limit state alone."""
+        return replace(self, cases=self.cases[self.cases["limit_state"] == limit_state])
 
     def result(self, solve: str) -> SolveResult | None:
         """Return the result, with its load path, of a name in `cases.solve`. None if it failed."""
@@ -95,11 +100,12 @@ def write_results(path: Path, results: Results) -> None:
 def read_results(path: Path) -> Results:
     """Read results.h5, given the file or the folder that holds it."""
     with opening(path / FILE if path.is_dir() else path, FORMAT, FORMAT_VERSION) as file:
+        cases = pd.DataFrame(read_columns(file["cases"]))
         return Results(
             resolved=json.loads(file["study"][()]),
             versions=json.loads(file["versions"][()]),
             samples=pd.DataFrame(read_columns(file["samples"])).set_index("realisation"),
-            cases=pd.DataFrame(read_columns(file["cases"])),
+            cases=cases if "limit_state" in cases else cases.assign(limit_state="onset"),
             frequencies=pd.DataFrame(read_columns(file["frequencies"])),
             solves=_solves(read_columns(file["solves"]), read_columns(file["paths"])),
             sweep=json.loads(file["sweep"][()]),

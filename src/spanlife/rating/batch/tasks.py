@@ -58,6 +58,14 @@ class Case(Section):
     realisation: int
     solve: str
     frequencies: str
+    limit_state: str = "onset"
+    shared: bool = False
+    """Whether its task has a result for each of several limit states."""
+
+    @property
+    def result(self) -> str:
+        """The name of its result in results.h5."""
+        return f"{self.solve}#{self.limit_state}" if self.shared else self.solve
 
 
 class Plan(Section):

@@ -33,23 +33,32 @@ class Demand(Section):
     """The peak von Mises stress of every assessed plate, times its mean thickness."""
     bearings: tuple[float, ...] = ()
     """The upward force from every bearing."""
+    sections: tuple[tuple[float, ...], ...] = ()
+    """`section_forces` of every panel."""
 
     @classmethod
     def of(cls, model: BridgeModel, state: State) -> Self:
         """Return the demand of a linear state."""
         forces, readings = model.forces_in_panels(state), model.gauges.read(state.strain)
-        return cls.from_readings(model, forces, readings, model.reactions(state.displacement))
+        reactions = model.reactions(state.displacement)
+        return cls.from_readings(model, forces, readings, reactions, model.sections(state))
 
     @classmethod
     def from_readings(
-        cls, model: BridgeModel, forces: Array, readings: Array, reactions: ArrayLike = ()
+        cls,
+        model: BridgeModel,
+        forces: Array,
+        readings: Array,
+        reactions: ArrayLike = (),
+        sections: ArrayLike = (),
     ) -> Self:
-        """Return the demand that gives these panel forces, gauge readings and reactions."""
+        """Return the demand that gives these panel forces, gauge readings and the rest."""
         stress = 3 * model.metal.shear_modulus * model.gauges.peaks(model.judged_strains(readings))
         return cls(
             panels=forces.round().tolist(),
             plates=(stress * model.plate_thickness).round().tolist(),
             bearings=np.array(reactions).round().tolist(),
+            sections=np.array(sections).round().tolist(),
         )
 
 
@@ -114,6 +123,21 @@ class Estimate:
         bowed = self.bowed(model, self.bounds if panels is None else panels)
         swayed = sway_share(model.study.damage) * (self.sways if sways is None else sways)
         return np.concatenate([bowed, swayed.ravel(), self.yields, self.ends])
+
+    def beyond_buckling(self, model: BridgeModel) -> Array:
+        """Return the load at each of `sites` by the measures of Zhang et al.
+
+        A buckled web yields near the geometric mean of its buckling and its flat yield loads, as
+        in von Karman's effective width. Only a main top flange is watched for sway.
+        """
+        plates = model.gauges.plates
+        flat = self.yields[[plates.index(panel) for panel in model.mesh.panels]] + self.weights
+        buckling = RESTRAINT * (self.bounds + self.weights)
+        webs = np.maximum(np.sqrt(np.minimum(buckling, flat) * flat) - self.weights, 0)
+        watched = [[False, panel.place.member == "main girder"] for panel in model.mesh.panels]
+        sways = sway_share(model.study.damage) * self.sways * model.sway_margins
+        ends = np.full_like(self.ends, NEVER)
+        return np.concatenate([webs, np.where(watched, sways, NEVER).ravel(), self.yields, ends])
 
     def bowed(self, model: BridgeModel, buckling: Array) -> Array:
         """Return the load at which each panel's bow reaches its threshold, from its buckling."""

@@ -114,18 +114,19 @@ def _bows_in(mesh: Mesh, shape: Array) -> Array:
     return offsets
 
 
-def panel_bows(linear: Linearised) -> Array:
-    """Return the webs' initial bow at every node."""
+def panel_bows(linear: Linearised, sizes: Array | None = None) -> Array:
+    """Return the webs' initial bow at every node, with other `sizes` than the study's if given."""
     model = linear.model
+    sizes = model.first_bows if sizes is None else sizes
     offsets = np.zeros_like(model.mesh.nodes)
-    for panel, parts in zip(model.mesh.panels, linear.mode_bows.T, strict=True):
+    for panel, parts, size in zip(model.mesh.panels, linear.mode_bows.T, sizes, strict=True):
         modes = np.flatnonzero(parts > TAKING_PART)
         if len(modes):
             shape = bow(panel, linear.modes.shapes[modes[0]])
         else:
             shape = np.outer(_lopsided(panel.along), _lopsided(panel.across))
         sign = np.copysign(1, np.sum(shape * bow(panel, linear.train.displacement)))
-        shape *= sign * model.study.mesh.bow_per_depth * panel.across[-1] / np.abs(shape).max()
+        shape *= sign * size / np.abs(shape).max()
         real = panel.nodes >= 0
         offsets[panel.nodes[real]] += np.outer(shape[real], panel.axes[2])
     return offsets

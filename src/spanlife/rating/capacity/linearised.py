@@ -18,6 +18,7 @@ from spanlife.rating.capacity.model import BridgeModel, build_model, needs_plast
 from spanlife.structure.loads import downward
 from spanlife.structure.mesh import Array, Place, Plate
 from spanlife.structure.panels import bow
+from spanlife.structure.resistances import OUTSTAND_BUCKLING
 
 MODES = 4
 MOST_MODES = 108
@@ -34,8 +35,6 @@ SMOOTH, COARSE, CLOSEST = 0.085, 0.12, 3.0
 """A mode of more than the second `coarseness` is meshed closer, to reach the first."""
 EVEN = 0.015
 """A long element may hide this share of a plate's thickness."""
-OUTSTAND_BUCKLING = 0.43
-"""The coefficient of a long plate with one edge hinged and one free."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +47,8 @@ class Linearised:
     train: State
     modes: Modes
     """Load factors on the train, with self-weight held. Each shape's largest movement is 1."""
+    beyond: bool = False
+    """Whether the push will go on past the buckling of webs."""
 
     @cached_property
     def estimate(self) -> Estimate:
@@ -140,13 +141,22 @@ class Linearised:
         ends = min(self.first_yield, self.estimate.ends.min(initial=NEVER))
         return float(min(study.solve.max_load_factor, 1.05 * ends, cap))
 
+    @cached_property
+    def farthest(self) -> float:
+        """The same, with what a push `beyond` adds."""
+        most = min(self.model.study.solve.max_load_factor, 1.05 * self.first_yield)
+        return max(most, self.reach) if self.beyond else self.reach
+
     def lacks_modes(self) -> bool:
         """Tell whether something that no mode has reached could be damaged within the push."""
-        seen = self.panel_buckling < NEVER
+        seen, last = self.panel_buckling < NEVER, self.modes.values.max(initial=0.0)
         first = min(self.reach, self.panel_loads[seen].min(initial=NEVER))
         panels = self.panel_loads[~seen].min(initial=NEVER) < 0.98 * first
         flanges = self.flange_loads[self.flange_buckling == NEVER].min(initial=NEVER)
-        return bool(panels or flanges < 1.02 * self.reach)
+        # Many webs may buckle on the way, so here the code's estimate of sway must do for a bound.
+        swaying = (self.estimate.sways * self.model.sway_margins)[self.flange_buckling == NEVER]
+        later = self.beyond and max(swaying.min(initial=NEVER) / 1.5, last) < self.farthest
+        return bool(panels or later or flanges < 1.02 * self.reach)
 
     def doubtful(self) -> frozenset[Place]:
         """Return the panels that may buckle or yield before the push ends, or whose flanges may."""
@@ -156,7 +166,8 @@ class Linearised:
         near = (own for load, own in modes if load < NEAR * self.reach)
         buckling = {own.plate.place for own in near if own.kind == "outstand"}
         panels = {panel.place for panel in model.mesh.panels}
-        return _at_risk(model, estimate, self.reach) | _places(model, computed) | buckling & panels
+        at_risk = _at_risk(model, estimate, self.farthest)
+        return at_risk | _places(model, computed) | buckling & panels
 
     def too_coarse(self) -> dict[Place, tuple[float, float]]:
         """Return the factors on columns and rows that the modes which may govern ask for."""
@@ -172,9 +183,11 @@ class Linearised:
         return found
 
 
-def likely_fine(model: BridgeModel, outlook: Estimate) -> frozenset[Place]:
+def likely_fine(model: BridgeModel, outlook: Estimate, *, beyond: bool = False) -> frozenset[Place]:
     """Return the panels that an estimate suggests will need a fine mesh."""
     ends = (model.study.solve.max_load_factor, outlook.yields.min(), *outlook.ends)
+    if beyond:
+        return _at_risk(model, outlook, min(ends[0], 1.1 * ends[1]))
     reach = min(1.1 * min(ends), MOST_RESTRAINT * outlook.bounds.min())
     buckling = _places(model, outlook.bowed(model, outlook.bounds) <= reach)
     return buckling | _at_risk(model, outlook, min(*ends, 1.1 * outlook.first_damage))
@@ -188,6 +201,8 @@ def linearise(
     journal: Journal,
     name: str = "linear",
     modes: int = MODES,
+    *,
+    beyond: bool = False,
 ) -> Linearised:
     """Solve with `fine` panels, and again for as long as the mesh or the modes are in doubt."""
     study = rough.study
@@ -199,6 +214,7 @@ def linearise(
             build_model(study, rough.realisation, fine, closer=closer), lifted=rough.lifted
         )
         found = linear_solve(f"{name}-{attempt}", model, placement, solver, journal, modes)
+        found = replace(found, beyond=beyond)
         if found.first_buckling < 2 * PROBE_FACTOR:
             break  # It falls under its own weight, or nearly, and more modes would be noise.
         coarse = {p: by for p, by in found.too_coarse().items() if p not in found.doubtful() - fine}
@@ -236,11 +252,23 @@ def linear_solve(
 ) -> Linearised:
     """Solve one model for its statics and `count` modes."""
     load = downward(train_load(model.study, model.mesh, placement))
+    return solve_under(job, model, load, solver, journal, count)
+
+
+def solve_under(
+    job: str,
+    model: BridgeModel,
+    load: Array,
+    solver: LinearSolver,
+    journal: Journal,
+    count: int,
+    weight: float = 1.0,
+) -> Linearised:
+    """Do the same under any load, with this share of the self-weight."""
+    held = weight * model.self_weight
 
     def run() -> dict[str, Array]:
-        states, modes = solver.buckle(
-            job, model.shells, PROBE_FACTOR * load, count, model.self_weight
-        )
+        states, modes = solver.buckle(job, model.shells, PROBE_FACTOR * load, count, held)
         return {
             "displacement": np.array([state.displacement for state in states]),
             "strain": np.array([state.strain for state in states]),
@@ -248,7 +276,7 @@ def linear_solve(
             "shapes": modes.shapes,
         }
 
-    kept = journal.recall(job, (model.shells.cards(), load.tobytes(), str(count)), run)
+    kept = journal.recall(job, (model.shells.cards(), (load + held).tobytes(), str(count)), run)
     permanent, train = map(State, kept["displacement"], kept["strain"])
     modes = _scaled(Modes(kept["factors"], kept["shapes"]), PROBE_FACTOR)
     return Linearised(model, load, permanent, train.times(1 / PROBE_FACTOR), modes)

@@ -28,8 +28,9 @@ class Placement(Section):
 
 
 def rating_train(study: RatingStudy) -> Vehicle:
-    """Return the study's vehicle at a load factor of 1."""
-    return load_vehicle(study.loads.vehicle).scaled(REFERENCE_BSU / VEHICLE_BSU)
+    """Return the study's vehicle at a load factor of 1, with its partial factors."""
+    factor = study.partial_factors.on_train * REFERENCE_BSU / VEHICLE_BSU
+    return load_vehicle(study.loads.vehicle).scaled(factor)
 
 
 def train_load(study: RatingStudy, mesh: Mesh, placement: Placement | None) -> Array:

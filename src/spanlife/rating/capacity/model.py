@@ -18,6 +18,7 @@ from spanlife.structure.loads import deck_mass, downward
 from spanlife.structure.mesh import Array, Indices, Mesh, Place
 from spanlife.structure.mesher import mesh_bridge
 from spanlife.structure.panels import panel_forces
+from spanlife.structure.sections import section_forces
 from spanlife.structure.settings import MeshSettings
 from spanlife.structure.thickness import Thickness, corroded_thickness, is_main_web
 
@@ -107,14 +108,30 @@ class BridgeModel:
     @cached_property
     def sway_stresses(self) -> Array:
         """The stresses below which each panel's bottom and top flange cannot buckle sideways."""
-        bridge, mesh = self.study.bridge, self.mesh
-        forces = form_of(bridge).sway_forces(
-            bridge, mesh, self.thickness.of_elements, self.metal.modulus
-        )
+        mesh, forces = self.mesh, self._sway_forces
         widths = np.array([[flange.across[-1] for flange in pair] for pair in mesh.flanges])
         webs = self.panel_thickness * [panel.across[-1] for panel in mesh.panels]
         areas = widths * self.plate_thickness[self.flange_plates] + webs[:, None] / 6
         return np.asarray(forces / areas)
+
+    @cached_property
+    def sway_margins(self) -> Array:
+        """The code's estimate of each of those, over the bound."""
+        bridge = self.study.bridge
+        struts = form_of(bridge).struts(bridge, self.mesh, self.thinnest)
+        return np.asarray(
+            np.maximum(struts.forces * self.metal.modulus / (self._sway_forces + 1), 1)
+        )
+
+    @cached_property
+    def _sway_forces(self) -> Array:
+        bridge, thickness = self.study.bridge, self.thickness.of_elements
+        return form_of(bridge).sway_forces(bridge, self.mesh, thickness, self.metal.modulus)
+
+    @cached_property
+    def thinnest(self) -> Array:
+        """Each plate's thinnest section."""
+        return np.array([self.thickness.thinnest(self.mesh, plate) for plate in self.mesh.plates])
 
     @cached_property
     def plate_thickness(self) -> Array:
@@ -159,14 +176,20 @@ class BridgeModel:
 
     @cached_property
     def self_weight(self) -> Array:
-        """The permanent load's force on each node."""
-        return downward((self.carried + self.shells.node_masses) * GRAVITY)
+        """The permanent load's force on each node, with its partial factors."""
+        factor = self.study.partial_factors.on_weight
+        return downward((self.carried + self.shells.node_masses) * GRAVITY * factor)
 
     def forces_in_panels(self, state: State) -> Array:
         """Return `panel_forces` for every panel."""
         thickness, metal = self.thickness.of_elements, self.metal
         arguments = (state.strain, thickness, metal.modulus, metal.poisson)
         return np.array([panel_forces(panel, *arguments) for panel in self.mesh.panels])
+
+    def sections(self, state: State) -> Array:
+        """Return `section_forces` for every panel."""
+        thickness, metal = self.thickness.of_elements, self.metal
+        return section_forces(self.mesh, state.strain, thickness, metal.modulus, metal.poisson)
 
     def reactions(self, displacement: Array) -> Array:
         """Return the upward force from each bearing, or that which would meet a lifted one."""

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.errors import InputError
-from spanlife.rating.capacity.estimate import NEVER, Estimate
+from spanlife.rating.capacity.estimate import NEVER, Demand, Estimate
 from spanlife.rating.capacity.journal import Journal
 from spanlife.rating.capacity.linearised import Linearised, likely_fine, linearise
 from spanlife.rating.capacity.loading import Placement, train_load
@@ -33,6 +34,14 @@ class Position:
     placement: Placement | None
     rough: BridgeModel
     estimate: Estimate
+    demands: tuple[Demand, ...] = ()
+    """Those of self-weight and of the train."""
+
+    @classmethod
+    def of(
+        cls, placement: Placement | None, rough: BridgeModel, permanent: Demand, train: Demand
+    ) -> Self:
+        return cls(placement, rough, Estimate.of(rough, permanent, train), (permanent, train))
 
     @cached_property
     def theory(self) -> Array:
@@ -52,6 +61,8 @@ class Search:
     solved: dict[Position, Linearised] = field(default_factory=dict)
     pushed: dict[Position, float] = field(default_factory=dict)
     """The load factor that each push reached."""
+    beyond: bool = False
+    """Whether pushes go on past the buckling of webs."""
 
     @classmethod
     def over(
@@ -71,15 +82,14 @@ class Search:
                 "loads.alc_position_m: the train is off the bridge. Move it, or omit this."
             )
         positions = [
-            Position(each.placement, model, Estimate.of(model, sweep.permanent, each.demand))
-            for each in candidates
+            Position.of(each.placement, model, sweep.permanent, each.demand) for each in candidates
         ]
         return cls(positions, solver, journal)
 
     def next(self) -> Position | None:
         """Return the next position to push, solved. None if no other could be weaker."""
         if not self.solved:
-            self._solve(min(self.positions, key=lambda each: each.estimate.first_damage))
+            self.linearised(min(self.positions, key=lambda each: each.estimate.first_damage))
         most = BOWED_MARGIN * self.positions[0].rough.study.solve.max_load_factor
         while True:
             least = {p: self.expected(p).min() for p in self.positions if p not in self.pushed}
@@ -92,7 +102,7 @@ class Search:
                 ready and least[weakest] >= WORTH_MOVING * min(least[ready], most)
             ):
                 return ready
-            self._solve(weakest)
+            self.linearised(weakest)
 
     def expected(self, position: Position) -> Array:
         """Return the load at damage for each site, as well as it is known."""
@@ -106,12 +116,15 @@ class Search:
         rest = (each for each in self.positions if each is not position)
         return [replace(each.estimate, corrected=self.expected(each)) for each in rest]
 
-    def _solve(self, position: Position) -> None:
-        rough, name = position.rough, f"linear{len(self.solved) + 1}"
-        fine = likely_fine(rough, position.estimate)
-        self.solved[position] = linearise(
-            rough, fine, position.placement, self.solver, self.journal, name
-        )
+    def linearised(self, position: Position) -> Linearised:
+        """Return a position's linear solve, which is made once."""
+        if position not in self.solved:
+            rough, name = position.rough, f"linear{len(self.solved) + 1}"
+            fine = likely_fine(rough, position.estimate, beyond=self.beyond)
+            self.solved[position] = linearise(
+                rough, fine, position.placement, self.solver, self.journal, name, beyond=self.beyond
+            )
+        return self.solved[position]
 
     def _gains(self) -> Array | float:
         """Return how far pushes have shown sites to outlast what their modes suggested."""

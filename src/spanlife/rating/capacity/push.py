@@ -67,6 +67,9 @@ class Push:
             return self._gave_up(0, "no equilibrium under self-weight")
         self.path.clear()
         self._insert(0, settled)
+        return self._under_own_weight()
+
+    def _under_own_weight(self) -> Finding | None:
         worst = int(self.utilisations[0].argmax())
         return Finding("damage", 0.0, 0, worst) if self.utilisations[0][worst] >= 1 else None
 
@@ -90,9 +93,12 @@ class Push:
             elif self._is_finished():
                 return self._gave_up(last, "step or displacement limit")
             elif self._advance():
-                self.stepper.keep_only(*self.path[-2:])
+                self._forget()
             else:
                 return self._gave_up(last, "no equilibrium")
+
+    def _forget(self) -> None:
+        self.stepper.keep_only(*self.path[-2:])
 
     def _gave_up(self, index: int, reason: str) -> Finding:
         worst = int(self.utilisations[index].argmax())
@@ -156,22 +162,26 @@ class Push:
     def _aim(self) -> float:
         """Return the load for the next step: just past the damage expected, if that is safe."""
         measures, load = self.stepper.measures, self.path[-1].load
-        linear, over = measures.linear, 1 + self.settings.tolerance / 2
-        first = len(self.path) == 1
+        first, over = len(self.path) == 1, 1 + self.settings.tolerance / 2
         expected = measures.expected_damage(self.utilisations[0]) if first else self._extrapolated()
         wanted = min(expected, measures.buckling_limit, self.settings.max_load_factor) * over
-        starts = np.full(len(linear.modes.values), LONG_STEPS_END)
-        starts[sway_modes(linear)] = SWAY_STEPS_START
-        reach = np.maximum(
-            starts * linear.modes.values, load + NEAR_BUCKLING_STEP * linear.modes.values
-        )
-        safe = reach.min(initial=NEVER)
+        safe = self._safe_loads(load).min(initial=NEVER)
         return float(max(wanted if wanted < STRETCH * safe else safe, load * over, 1e-3))
 
+    def _safe_loads(self, load: float) -> Array:
+        """Return how far each mode lets a step from `load` go."""
+        linear = self.stepper.measures.linear
+        starts, modes = np.full(len(linear.modes.values), LONG_STEPS_END), linear.modes.values
+        starts[sway_modes(linear)] = SWAY_STEPS_START
+        return np.asarray(np.maximum(starts * modes, load + NEAR_BUCKLING_STEP * modes))
+
     def _extrapolated(self) -> float:
+        return float(self._reaching_one().min())
+
+    def _reaching_one(self) -> Array:
         before, now = (self.stepper.measures.straightened(u) for u in self.utilisations[-2:])
         slope = (now - before) / (self.path[-1].load - self.path[-2].load)
-        return float(self.path[-1].load + ((1 - now) / np.maximum(slope, 1 / NEVER)).min())
+        return np.asarray(self.path[-1].load + (1 - now) / np.maximum(slope, 1 / NEVER))
 
     def _crossing(self) -> Crossing | None:
         values = np.array([self.stepper.measures.straightened(u) for u in self.utilisations])

@@ -1,5 +1,7 @@
 """How much each kind of member has left, when damage starts somewhere else."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from spanlife.rating.capacity.damage import Measures
@@ -8,6 +10,8 @@ from spanlife.rating.capacity.loading import REFERENCE_BSU
 from spanlife.rating.capacity.measures.base import Measure, Reading
 from spanlife.rating.capacity.members import member_at
 from spanlife.rating.capacity.result import Member, Reserve
+from spanlife.rating.study import RatingStudy
+from spanlife.structure.mesh import Place
 
 
 def reserves(
@@ -32,10 +36,17 @@ def reserves(
     if elsewhere:
         loads = [e.loads(model) if e.corrected is None else e.corrected for e in elsewhere]
         found += [(p, False, x) for p, x in zip(sites(model), np.min(loads, axis=0), strict=True)]
+    return by_member(model.study, [(p, elc and shear, x) for p, shear, x in found], capacity)
+
+
+def by_member(
+    study: RatingStudy, found: Iterable[tuple[Place, bool, float]], capacity: float
+) -> tuple[Reserve, ...]:
+    """Return the least load of each kind of member, from each place's load and if it is shear."""
     lowest: dict[tuple[str, Member], float] = {}
     for place, sheared, reserve in (each for each in found if each[2] < NEVER):
         factor = max(float(reserve), capacity)
-        member = member_at(model.study, place, shear=elc and sheared)
+        member = member_at(study, place, shear=sheared)
         name = f"{place.member}s, span {member.span}"
         key = (f"{name}, in shear" if member.effect == "shear" else name, member)
         lowest[key] = min(lowest.get(key, NEVER), factor)

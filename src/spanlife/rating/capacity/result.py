@@ -1,6 +1,6 @@
 """What one push of one bridge leaves behind."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from spanlife.files.sections import Section
 
@@ -75,6 +75,8 @@ class SolveResult(Section):
     uplift_bsu: float | None = None
     """The train load at which a bearing would first lift, if that is below the capacity."""
     uplift_at: str = ""
+    weight_bsu: float | None = None
+    """For collapse: the train load that self-weight is worth, where the bridge fails."""
     screened: bool = False
     """Linear solves showed that the bridge plainly survives, so it was not pushed."""
     audited: bool = False
@@ -84,3 +86,18 @@ class SolveResult(Section):
     """A cross girder or rail bearer passed 95 % of its yield stress."""
     path: tuple[PathPoint, ...] = ()
     cost: Cost = Cost()
+
+    def with_model_factor(self, factor: float) -> Self:
+        """Return the result of a bridge this many times as strong, whose weight is the same."""
+        weight = self.weight_bsu or 0.0
+
+        def scaled(bsu: float) -> float:
+            return max(factor * (bsu + weight) - weight, 0.0) if bsu else 0.0
+
+        left = (
+            r.model_copy(update={"capacity_bsu": scaled(r.capacity_bsu)}) for r in self.reserves
+        )
+        capacity = scaled(self.capacity_bsu)
+        outcome = self.outcome if capacity or self.outcome != "survived" else "lower_bound"
+        changes = {"capacity_bsu": capacity, "outcome": outcome, "reserves": tuple(left)}
+        return self.model_copy(update=changes)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spanlife.calculix.arclength import Control, Driver, Line, Point
+from spanlife.calculix.arclength import MOST_ITERATIONS, Control, Driver, Line, Point
 from spanlife.calculix.output import Output
 from spanlife.calculix.shells import PRINT_STATE, ShellModel, State, load_cards, nodal_load
 from spanlife.errors import SolverError
@@ -17,9 +17,12 @@ from spanlife.rating.capacity.imperfection import initial_shape
 from spanlife.rating.capacity.journal import Entry, Journal
 from spanlife.rating.capacity.measures.base import Reading
 from spanlife.rating.capacity.model import needs_plasticity
+from spanlife.structure.mesh import Array
 
 _BALANCE = "*CONTROLS,PARAMETERS=FIELD\n0.05,0.01\n"
 """Tens of newtons may be out of balance, once the last correction is under 1 % of the step."""
+_GENTLY = "*STATIC\n0.1,1,0.005,0.1\n"
+"""Increments for a self-weight that buckles a web, lest one step pass the buckle by."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,8 @@ class Stepper:
     taken: int = 0
     name: str = "step"
     """What its jobs are called, before their numbers."""
+    plastic: Array | None = None
+    """The equivalent imperfections of a push to collapse, whose steel yields."""
 
     def estimated_start(self) -> Sample:
         """Return the linear state under self-weight. A step from it applies that weight too."""
@@ -88,12 +93,14 @@ class Stepper:
 
     def _solve(self, job: str, start: Sample, line: Line) -> tuple[Point, Output] | None:
         driver = self._driver
-        if start.line is None:
-            solved = driver.step(
-                job, None, line, _BALANCE + load_cards(self.measures.linear.model.self_weight)
-            )
+        linear = self.measures.linear
+        weight = _BALANCE + load_cards(linear.model.self_weight) if start.line is None else ""
+        if weight and line == Line(0.0) and (self.plastic is not None or not linear.first_buckling):
+            solved = driver.preload(job, None, _GENTLY + weight)
+        elif weight:
+            solved = driver.step(job, None, line, weight)
         else:
-            self._restore(start, start.line)
+            self._restore(start, start.line or line)
             solved = driver.step(job, start.point, line, _BALANCE)
         if solved is not None:
             _copy(f"{job}.rout", self.scratch, self.journal.folder)
@@ -112,21 +119,24 @@ class Stepper:
     def _shells(self) -> ShellModel:
         linear = self.measures.linear
         flat = linear.model.shells
-        return replace(flat, nodes=flat.nodes + initial_shape(linear))
+        shape = initial_shape(linear) if self.plastic is None else self.plastic
+        return replace(flat, nodes=flat.nodes + shape)
 
     @cached_property
     def _driver(self) -> Driver:
         shells, linear = self._shells, self.measures.linear
         study = linear.model.study
         control = Control(nodal_load(linear.load), shells.spare_node, shells.spare_element)
+        plastic = self.plastic is not None or needs_plasticity(study)
         cold = "*INITIAL CONDITIONS,TYPE=TEMPERATURE\nSHELLNODES,0.\n"
         return Driver(
             self.scratch,
-            shells.cards(plastic=needs_plasticity(study)) + cold + control.cards(),
+            shells.cards(plastic=plastic) + cold + control.cards(),
             control,
             PRINT_STATE,
             study.solve.stall_minutes * 60,
             self.journal.meter,
+            most_iterations=2 * MOST_ITERATIONS,
         )
 
 

@@ -33,14 +33,16 @@ class Sweep(Section):
     """The positions that are worst for some plate. The first is worst for the bridge."""
 
 
-def sweep(study: RatingStudy, folder: Path) -> Sweep:
-    """Return the demands of self-weight, of ELC and of ALC's critical positions."""
+def sweep(study: RatingStudy, folder: Path, *, moving: bool = True) -> Sweep:
+    """Return the demands of self-weight, of ELC and, if `moving`, of ALC's critical positions."""
     solver = LinearSolver(folder, study.solve.stall_minutes * 60)
     model = build_model(study, as_built(study), rough=True)
     standing = survey(model, solver)
-    moving = _candidates(model, Influence.solve(model, solver))
-    shares = np.array([_effects(model, each.demand) for each in moving])
-    critical = [moving[i] for i in np.unique(shares.argmax(axis=0)[shares.max(axis=0) > 0])]
+    if not moving:
+        return standing
+    tried = _candidates(model, Influence.solve(model, solver))
+    shares = np.array([_effects(model, each.demand) for each in tried])
+    critical = [tried[i] for i in np.unique(shares.argmax(axis=0)[shares.max(axis=0) > 0])]
     critical.sort(key=lambda c: Estimate.of(model, standing.permanent, c.demand).first_damage)
     return Sweep(permanent=standing.permanent, elc=standing.elc, alc=tuple(critical))
 
@@ -64,9 +66,10 @@ def _candidates(model: BridgeModel, influence: Influence) -> list[Candidate]:
     forces = np.array([model.forces_in_panels(state) for state in influence.states])
     readings = np.array([model.gauges.read(state.strain) for state in influence.states])
     reactions = np.array([model.reactions(state.displacement) for state in influence.states])
+    sections = np.array([model.sections(state) for state in influence.states])
     layouts, found = rating_train(model.study).layouts, []
     for at in placements(model.study):
         weights = influence.weights(layouts[at.layout], at.position_m, at.direction)
-        effects = (np.tensordot(weights, each, axes=1) for each in (forces, readings, reactions))
+        effects = (np.tensordot(weights, x, 1) for x in (forces, readings, reactions, sections))
         found.append(Candidate(placement=at, demand=Demand.from_readings(model, *effects)))
     return found

@@ -30,8 +30,13 @@ class Uplift:
 
 def first_uplift(search: Search, positions: list[Position]) -> Uplift:
     """Return the earliest uplift of any of these positions."""
-    lifts = np.min([_estimate(search, position).lifts for position in positions], axis=0)
-    return Uplift(float(lifts.min()), positions[0].rough.ends[lifts.argmin()].place.name)
+    return earliest_uplift([(position, _estimate(search, position)) for position in positions])
+
+
+def earliest_uplift(estimated: list[tuple[Position, Estimate]]) -> Uplift:
+    """Do the same from an estimate of each."""
+    lifts = np.min([estimate.lifts for _, estimate in estimated], axis=0)
+    return Uplift(float(lifts.min()), estimated[0][0].rough.ends[lifts.argmin()].place.name)
 
 
 def lifted_positions(search: Search, load: float) -> dict[Position, float]:
@@ -39,15 +44,22 @@ def lifted_positions(search: Search, load: float) -> dict[Position, float]:
 
     With each goes the load at which it first lifts, below which it cannot govern.
     """
+    held = [(p, _estimate(search, p), search.expected(p).min()) for p in search.positions]
+    return lifted_off(held, load, search.solver)
+
+
+def lifted_off(
+    held: list[tuple[Position, Estimate, float]], load: float, solver: LinearSolver
+) -> dict[Position, float]:
+    """Do the same from each position's estimate, and the load that it is expected to take."""
     found = {}
-    for number, position in enumerate(search.positions):
-        estimate = _estimate(search, position)
+    for number, (position, estimate, expected) in enumerate(held):
         dead, live = estimate.reactions
         pulls = np.maximum(-dead - load * live, 0)
         shed = min(1 + LEVERAGE * pulls.sum() / max(load * live.sum(), 1), MOST_SHED)
-        if pulls.any() and search.expected(position).min() < WORTH_PUSHING * shed * load:
+        if pulls.any() and expected < WORTH_PUSHING * shed * load:
             pulling = frozenset(np.flatnonzero(pulls).tolist())
-            lifted = settled(position, pulling, load, search.solver, f"lifted{number}")
+            lifted = settled(position, pulling, load, solver, f"lifted{number}")
             if lifted.rough.lifted:
                 found[lifted] = float(estimate.lifts.min())
     return found
@@ -70,5 +82,5 @@ def settled(
         permanent, moving = solver.static(job, model.shells, [model.self_weight, train])
         reactions = model.reactions(permanent.plus(moving, load).displacement)
         lifted = frozenset(np.flatnonzero(reactions < 0).tolist())
-    estimate = Estimate.of(model, Demand.of(model, permanent), Demand.of(model, moving))
-    return Position(position.placement, model, estimate)
+    demands = Demand.of(model, permanent), Demand.of(model, moving)
+    return Position.of(position.placement, model, *demands)

@@ -177,7 +177,8 @@ def _solves(capacities: pd.DataFrame) -> Iterator[str]:
         "passed the linear screen but were damaged when pushed, so other screened bridges may be "
         "rated too high; set solve.screening to false": capacities["audited"]
         & outcome.isin(("damage", "lower_bound")),
-        "stopped converging, and count as damage at their last load": outcome == "lower_bound",
+        "ended early, and their last load, a lower bound, counts as damage": outcome
+        == "lower_bound",
         "failed under their own weight": (capacities["capacity_bsu"] == 0) & (outcome != "error"),
         "have a plate corroded through, which the model keeps 1 mm thick": capacities["perforated"],
     }

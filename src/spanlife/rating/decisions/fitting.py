@@ -1,5 +1,6 @@
 """From a table of capacities to a folder of fragilities, ratings, BDEs and years of loss."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -10,8 +11,11 @@ import pandas as pd
 from spanlife.errors import InputError
 from spanlife.files.atomic import write_text
 from spanlife.files.tables import read_result, write_table
+from spanlife.rating.batch import hand_table
+from spanlife.rating.batch.capacities import LIMIT_STATE
 from spanlife.rating.decisions.answer import Answer
-from spanlife.rating.decisions.cautions import cautions
+from spanlife.rating.decisions.by_hand import above_hand_check
+from spanlife.rating.decisions.cautions import cautions, listed
 from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.decisions.inputs import assumptions, input_cautions
 from spanlife.rating.decisions.losses import loss_table, scenario_table
@@ -21,6 +25,7 @@ from spanlife.rating.fragility.capacity_table import folded, read_capacities
 from spanlife.rating.fragility.record import FitRecord, read_record
 from spanlife.rating.fragility.tables import fit_tables
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.limit_states import ONSET
 
 OUTPUTS = ("fragility.csv", "ratings.csv", "bde.csv", "loss.csv", "scenarios.csv", fit_record.FILE)
 CAPACITIES = "capacities.csv"
@@ -32,13 +37,26 @@ _TEXT = ("scenario", "configuration", "note", "rates_higher_at_mph")
 
 @dataclass(frozen=True)
 class Fitted:
-    """The files of a finished fit."""
+    """The files of a finished fit, as they concern one limit state."""
 
     folder: Path
+    limit_state: str | None = None
+    """By default, the first that was rated."""
 
     @cached_property
     def record(self) -> FitRecord:
         return read_record(self.folder)
+
+    @property
+    def state(self) -> str:
+        """The name of its limit state."""
+        return self.limit_state or self.record.limit_states[0]
+
+    @cached_property
+    def each(self) -> list["Fitted"]:
+        """The same files, for each limit state in them."""
+        names = self.record.limit_states
+        return [self if name == self.state else Fitted(self.folder, name) for name in names]
 
     @cached_property
     def forecast(self) -> Forecast:
@@ -46,21 +64,62 @@ class Fitted:
 
     @cached_property
     def capacities(self) -> pd.DataFrame:
-        return read_capacities(self.folder / (AS_READ if self.record.source else CAPACITIES))
+        table = read_capacities(self.folder / (AS_READ if self.record.source else CAPACITIES))
+        return rows_of(table, self.state)
+
+    @cached_property
+    def hand_check(self) -> pd.DataFrame | None:
+        """hand_check.csv, which only a run has."""
+        path = self.folder / hand_table.FILE
+        return read_result(path, _TEXT) if path.is_file() and not self.record.source else None
 
     def table(self, name: str) -> pd.DataFrame:
         """Read one of the CSV files in `OUTPUTS`."""
-        return read_result(self.folder / name, _TEXT)
+        return rows_of(read_result(self.folder / name, _TEXT), self.state)
 
     def cautions(self) -> list[str]:
         """Return what a reader must know before relying on the ratings, the gravest first."""
-        return cautions(self.forecast, self.capacities, self.table("bde.csv"))
+        found = cautions(self.forecast, self.capacities, self.table("bde.csv"))
+        if self.hand_check is None:
+            return found
+        above = above_hand_check(self.forecast.ratings, self.hand_check, self.state)
+        failed = int((self.capacities["outcome"] == "error").any())
+        return [*found[:failed], *above, *found[failed:]]
 
     concerns = cautions  # Its name in release 0.1.
 
     def summary(self) -> list[str]:
-        """Return the answer and the cautions, as lines for a terminal."""
-        return [*Answer(self.forecast).lines(), *(f"Note: {each}" for each in self.cautions())]
+        """Return the answer and the cautions of every limit state, as lines for a terminal."""
+        answers = by_limit_state({each.state: Answer(each.forecast).lines() for each in self.each})
+        return [*answers, *(f"Note: {each}" for each in self.all_cautions())]
+
+    def all_cautions(self) -> list[str]:
+        """Return the cautions of every limit state."""
+        return once_each({each.state: each.cautions() for each in self.each})
+
+
+def rows_of(table: pd.DataFrame, limit_state: str) -> pd.DataFrame:
+    """Return the rows of one limit state. A table from release 0.1 has no other."""
+    return table[table[LIMIT_STATE] == limit_state] if LIMIT_STATE in table else table
+
+
+def by_limit_state(lines: Mapping[str, list[str]]) -> list[str]:
+    """Return each limit state's lines, led by its name unless it is the default and alone."""
+    if list(lines) == [ONSET]:
+        return lines[ONSET]
+    return [f"{name.capitalize()}: {line}" for name, own in lines.items() for line in own]
+
+
+def once_each(lines: Mapping[str, list[str]]) -> list[str]:
+    """Return each line once, led by the names of its limit states unless it holds for all."""
+    holders: dict[str, list[str]] = {}
+    for name, own in lines.items():
+        for line in own:
+            holders.setdefault(line, []).append(name)
+    return [
+        line if len(names) == len(lines) else f"{listed(names).capitalize()}: {line}"
+        for line, names in holders.items()
+    ]
 
 
 def fit_folder(out: Path, study: RatingStudy) -> list[str]:
@@ -95,16 +154,17 @@ def _fit(table: pd.DataFrame, out: Path, record: FitRecord) -> list[str]:
     spelt = {folded(name): name for name in table["scenario"].unique()}
     works = {spelt.get(folded(name), name): done for name, done in record.works.items()}
     speeds_mph = tuple(sorted(map(float, speeds)))
-    record = record.model_copy(update={"fit": fit, "speeds_mph": speeds_mph, "works": works})
+    present = list(table[LIMIT_STATE].unique())
+    states = tuple(dict.fromkeys([*(s for s in record.limit_states if s in present), *present]))
+    changes = {"fit": fit, "speeds_mph": speeds_mph, "works": works, "limit_states": states}
+    record = record.model_copy(update=changes)
     tables = fit_tables(table, record.speeds_mph, fit)
-    forecast = Forecast(record, tables.ratings)
-    frames = (
-        tables.fragility,
-        tables.ratings,
-        tables.bde,
-        loss_table(forecast),
-        scenario_table(forecast),
+    forecasts = {name: Forecast(record, rows_of(tables.ratings, name)) for name in states}
+    decided = (
+        pd.concat([make(each).assign(limit_state=name) for name, each in forecasts.items()])
+        for make in (loss_table, scenario_table)
     )
+    frames = (tables.fragility, tables.ratings, tables.bde, *decided)
     for name, frame in zip(OUTPUTS, frames, strict=False):
         write_table(frame, out / name)
     write_text(out / fit_record.FILE, record.model_dump_json(indent=2) + "\n")

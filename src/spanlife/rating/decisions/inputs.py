@@ -8,6 +8,7 @@ from spanlife.rating.batch.budget import budget
 from spanlife.rating.decisions.cautions import ONLY_ELC
 from spanlife.rating.population.ageing import depth_after
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.limit_states import Collapse
 from spanlife.rating.study.plausible import implausible, lax_settings, leaves
 from spanlife.structure.layout import layout_cautions
 from spanlife.traffic.dynamics import continuous_length
@@ -17,6 +18,10 @@ from spanlife.traffic.statics import REFERENCE_BSU, simple_span
 STIFFENED = (
     "The model has a web stiffener at every cross girder. If the bridge lacks any of them, its "
     "ratings may be too high: compare the list from `spanlife check` with the drawings."
+)
+RELIEVING = (
+    " Dead load is factored even where it relieves a span or holds a bearing down, so also try "
+    "partial_factors.dead_load at 1."
 )
 
 
@@ -37,7 +42,12 @@ def input_cautions(study: RatingStudy) -> list[str]:
 def assumptions(study: RatingStudy) -> list[str]:
     """Return what may make ratings too high though every value is right."""
     stiffened = any(span.cross_girders() for span in study.bridge.spans)
-    return [STIFFENED] * stiffened + [ONLY_ELC] * (study.configurations == ("ELC",))
+    found = [STIFFENED] * stiffened + [ONLY_ELC] * (study.configurations == ("ELC",))
+    relieving = study.partial_factors.on_weight > 1 and len(study.bridge.spans) > 1
+    return [
+        *found,
+        str(study.partial_factors) + RELIEVING * (relieving and study.bridge.continuous),
+    ]
 
 
 def _determinant_lengths(study: RatingStudy) -> Iterator[str]:
@@ -114,6 +124,10 @@ def _idle_keys(study: RatingStudy) -> Iterator[str]:
         "where no bridge is screened": (solve.protocol != "adaptive" or not solve.screening)
         and ("solve.audit_every",),
         "where every zone has a law of its own": own_laws == len(ZONES) and ("corrosion.law.",),
+        "without collapse in limit_states": "collapse" not in study.limit_states
+        and tuple(f"collapse.{key}" for key in Collapse.model_fields if key != "max_load_factor"),
+        "on collapse, which has collapse.hardening_mpa": "collapse" in study.limit_states
+        and ("bridge.steel.hardening_mpa",),
         "where corrosion is uniform": uniform and ("corrosion.pattern.cells_",),
     }
     changed = [key for key, value, default in leaves(study) if value != default]

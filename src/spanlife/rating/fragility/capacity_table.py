@@ -16,11 +16,13 @@ from spanlife.rating.batch.capacities import (
     FLAGS,
     GOVERNING,
     KEY,
+    LIMIT_STATE,
     MEMBER,
     OWN_FREQUENCY,
     POSITION,
 )
 from spanlife.rating.capacity.result import Outcome
+from spanlife.rating.study.limit_states import ONSET, LimitStateName
 from spanlife.rating.study.settings import Configuration
 
 MAX_BSU = 1000
@@ -42,6 +44,7 @@ _COLUMNS = (
     Column(OWN_FREQUENCY, required=False, minimum=0.01, maximum=MAX_OWN_HZ),
     Column("uplift_bsu", required=False),
     Column("uplift_at", "text", required=False),
+    Column(LIMIT_STATE, "text", required=False, choices=get_args(LimitStateName)),
 )
 _Size = Annotated[float, Field(ge=0.01, le=1000)]
 
@@ -63,6 +66,8 @@ def read_capacities(path: Path) -> pd.DataFrame:
     table = read_table(path, _COLUMNS)
     if "scenario" not in table:
         table["scenario"] = DO_NOTHING
+    if LIMIT_STATE not in table:
+        table[LIMIT_STATE] = ONSET
     for column in _COLUMNS:
         if column.name not in table:
             table[column.name] = np.nan if column.numeric else ""
@@ -71,7 +76,7 @@ def read_capacities(path: Path) -> pd.DataFrame:
     table["realisation"] = table["realisation"].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
     _check_rows(path, table)
     _check_reserves(path, table)
-    if table.groupby(list(KEY[:3])).ngroups > MAX_CASES:
+    if table.groupby([*KEY[:3], LIMIT_STATE]).ngroups > MAX_CASES:
         raise InputError(
             f"{path} has over {MAX_CASES:,} combinations of scenario, configuration and age. "
             "Give the bridges of one sample the same age, or split the table."
@@ -97,6 +102,8 @@ def _check_rows(path: Path, table: pd.DataFrame) -> None:
     solved, given = outcome != "error", table[list(MEMBER[:3])].notna()
     faults = {
         "scenario is empty. Name it in every row, or remove the column.": table["scenario"] == "",
+        "limit_state is empty. Name it in every row, or remove the column.": table[LIMIT_STATE]
+        == "",
         f"the configuration '{GOVERNING}' is kept for the lowest of all. Rename it.": (
             table["configuration"].str.casefold() == GOVERNING
         ),
@@ -116,7 +123,7 @@ def _check_rows(path: Path, table: pd.DataFrame) -> None:
             (given.any(axis=1) | table[OWN_FREQUENCY].notna()) & ~given.all(axis=1)
         ),
         "an earlier row has the same scenario, configuration, age and realisation. Remove one, "
-        "or number the realisations apart.": table.duplicated(list(KEY)),
+        "or number the realisations apart.": table.duplicated([*KEY, LIMIT_STATE]),
     }
     for message, wrong in faults.items():
         if wrong.any():

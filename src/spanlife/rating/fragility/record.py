@@ -12,9 +12,10 @@ from spanlife.files.sections import Section
 from spanlife.rating.batch.capacities import DO_NOTHING
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.fit import Fit
+from spanlife.rating.study.limit_states import ONSET
 
 FILE = "fit.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Work(Section):
@@ -40,6 +41,8 @@ class FitRecord(Section):
     """The user's table of capacities. None if they come from a run in the same folder."""
     cautions: tuple[str, ...] = ()
     """Those on the inputs of that run."""
+    limit_states: tuple[str, ...] = (ONSET,)
+    """Those that were rated. The first leads the report."""
 
     @classmethod
     def of(cls, study: RatingStudy) -> Self:
@@ -56,6 +59,7 @@ class FitRecord(Section):
             speeds_mph=study.speeds_mph,
             works=works,
             fit=study.fit,
+            limit_states=study.limit_states,
         )
 
     @property

@@ -10,6 +10,7 @@ import pandas as pd
 
 from spanlife.probability.fragility import Sample, failure_bound
 from spanlife.probability.intervals import Bounded
+from spanlife.rating.batch.capacities import LIMIT_STATE
 from spanlife.rating.fragility.assessment import (
     RA0_BSU,
     Assessment,
@@ -35,7 +36,24 @@ class Tables:
 
 
 def fit_tables(capacities: pd.DataFrame, speeds: tuple[float, ...], fit: Fit) -> Tables:
-    """Rate every scenario, configuration and age of a table at each of the rising `speeds`."""
+    """Rate every scenario, configuration and age of a table at each of the rising `speeds`.
+
+    Each limit state that the table names is rated on its own.
+    """
+    if LIMIT_STATE not in capacities:
+        return _fit_one(capacities, speeds, fit)
+    found = {
+        name: vars(_fit_one(rows, speeds, fit))
+        for name, rows in capacities.groupby(LIMIT_STATE, sort=False)
+    }
+    joined = (
+        pd.concat([each[table].assign(limit_state=name) for name, each in found.items()])
+        for table in ("fragility", "ratings", "bde")
+    )
+    return Tables(*(table.reset_index(drop=True) for table in joined))
+
+
+def _fit_one(capacities: pd.DataFrame, speeds: tuple[float, ...], fit: Fit) -> Tables:
     dynamic = Dynamic(capacities, speeds, weakest=fit.weakest_at_speed)
     fragility: list[Row] = []
     ratings: list[Row] = []

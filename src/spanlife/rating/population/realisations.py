@@ -80,7 +80,26 @@ def sample_table(study: RatingStudy) -> "pd.DataFrame":
 
     design = _design(study.sampling, study.seed, study.realisations)
     index = pd.RangeIndex(1, study.realisations + 1, name="realisation")
-    return pd.DataFrame([_values(study, row) for row in design], index=index)
+    table = pd.DataFrame([_values(study, row) for row in design], index=index)
+    return (
+        table.assign(model_factor=model_factors(study))
+        if "collapse" in study.limit_states
+        else table
+    )
+
+
+def model_factors(study: RatingStudy) -> Array:
+    """Return each bridge's true strength at collapse over the computed one.
+
+    They have a hypercube of their own, so that asking for collapse changes no other variable.
+    """
+    from spanlife.probability.distributions import normal_score
+    from spanlife.probability.sampling import batched_hypercube
+
+    sizes, collapse = study.sampling.batch_sizes(study.realisations), study.collapse
+    scores = normal_score(batched_hypercube(sizes, 1, study.seed + 2**63)[: study.realisations, 0])
+    sigma = math.sqrt(math.log1p(collapse.model_factor_cov**2))
+    return np.asarray(collapse.model_factor_mean * np.exp(sigma * scores - sigma**2 / 2))
 
 
 @functools.lru_cache(maxsize=8)

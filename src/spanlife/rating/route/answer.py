@@ -15,15 +15,16 @@ from spanlife.errors import InputError
 from spanlife.files.tables import read_result
 from spanlife.rating.decisions.answer import at_speed
 from spanlife.rating.decisions.cautions import listed
-from spanlife.rating.decisions.fitting import Fitted
+from spanlife.rating.decisions.fitting import Fitted, rows_of
 from spanlife.rating.decisions.forecast import outlook_of
 from spanlife.rating.decisions.losses import Calendar
 from spanlife.rating.decisions.outlook import Outlook, lowest
 from spanlife.rating.fragility.assessment import TOP_RA, ra_name, ra_number
 from spanlife.rating.fragility.record import FitRecord
+from spanlife.rating.study.limit_states import ONSET
 
 RECORD = "route.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,21 @@ class RatedRoute:
     """The files of a rated route. Its outlooks run in calendar years, not in ages."""
 
     folder: Path
+    limit_state: str | None = None
+    """By default, the first that was rated."""
+
+    @property
+    def state(self) -> str:
+        """The name of its limit state."""
+        return self.limit_state or str(self.record.get("limit_states", [ONSET])[0])
+
+    @cached_property
+    def each(self) -> list["RatedRoute"]:
+        """The same files, for each limit state in them."""
+        return [RatedRoute(self.folder, name) for name in self.record.get("limit_states", [ONSET])]
+
+    def _table(self, name: str, text: list[str]) -> pd.DataFrame:
+        return rows_of(read_result(self.folder / name, text), self.state)
 
     @cached_property
     def record(self) -> dict[str, Any]:
@@ -43,16 +59,19 @@ class RatedRoute:
 
     @cached_property
     def route(self) -> pd.DataFrame:
-        return read_result(self.folder / "route.csv", ["governing_bridge"])
+        return self._table("route.csv", ["governing_bridge"])
 
     @cached_property
     def trains(self) -> pd.DataFrame:
-        return read_result(self.folder / "trains.csv", ["train", "governing_bridge"])
+        return self._table("trains.csv", ["train", "governing_bridge"])
 
     @cached_property
     def fits(self) -> dict[str, Fitted]:
         """Each bridge's own results, by its name."""
-        return {name: Fitted(self.folder / at) for name, at in self.record["folders"].items()}
+        return {
+            name: Fitted(self.folder / at, self.state)
+            for name, at in self.record["folders"].items()
+        }
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -60,7 +79,7 @@ class RatedRoute:
 
     @cached_property
     def bridges(self) -> dict[str, Outlook]:
-        table = read_result(self.folder / "bridges.csv", ["bridge"])
+        table = self._table("bridges.csv", ["bridge"])
         groups = table.assign(age_years=table["year"]).groupby("bridge", sort=False)
         return {str(name): outlook_of(rows) for name, rows in groups}
 
@@ -113,7 +132,7 @@ class RatedRoute:
         """Return the cautions of every bridge, with each said once."""
         bridges: dict[str, list[str]] = {}
         for name, fitted in self.fits.items():
-            for caution in fitted.cautions():
+            for caution in fitted.all_cautions():
                 bridges.setdefault(caution, []).append(name)
         found: list[str] = [*self.record.get("cautions", ())]
         found += [f"{listed(names)}: {caution}" for caution, names in bridges.items()]

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from itertools import pairwise, product
 from pathlib import Path
@@ -12,7 +12,7 @@ import pandas as pd
 
 from spanlife.files.atomic import write_text
 from spanlife.files.tables import write_table
-from spanlife.rating.decisions.fitting import Fitted
+from spanlife.rating.decisions.fitting import Fitted, by_limit_state
 from spanlife.rating.fragility.assessment import RA0_BSU, ra_number
 from spanlife.rating.route.answer import FORMAT_VERSION, RECORD, RatedRoute
 from spanlife.rating.route.study import BRIDGES, RouteStudy
@@ -31,23 +31,32 @@ _LIMITS = ("", "_low", "_high")
 def rate_route(out: Path, study: RouteStudy) -> list[str]:
     """Read each `out`/bridges/NAME, write `OUTPUTS` in `out`, and return the answer as lines."""
     studies = study.studies()
-    rows = [
-        row for folder in studies for row in _bridge_rows(Fitted(out / BRIDGES / folder), study)
-    ]
-    bridges = pd.DataFrame(rows)
+    states = next(iter(studies.values())).limit_states
+    rated = {
+        state: pd.DataFrame(
+            row for at in studies for row in _bridge_rows(Fitted(out / BRIDGES / at, state), study)
+        )
+        for state in states
+    }
     trains = _named({name: load_vehicle(name) for name in study.trains})
     loads = {
         name: {each.name: train_bsu(train, each) for each in studies.values()}
         for name, train in trains.items()
     }
-    write_table(_with_numbers(_route(bridges)), out / "route.csv")
-    write_table(_with_numbers(bridges), out / "bridges.csv")
-    write_table(_trains(bridges, loads), out / "trains.csv")
+    makers: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
+        "route.csv": lambda bridges: _with_numbers(_route(bridges)),
+        "bridges.csv": _with_numbers,
+        "trains.csv": lambda bridges: _trains(bridges, loads),
+    }
+    for name, make in makers.items():
+        parts = [make(bridges).assign(limit_state=state) for state, bridges in rated.items()]
+        write_table(pd.concat(parts), out / name)
     record = {
         "format_version": FORMAT_VERSION,
         "name": study.name,
         "today": study.today or date.today().year,
         "folders": {each.name: f"{BRIDGES}/{folder}" for folder, each in studies.items()},
+        "limit_states": states,
         "cautions": study.cautions(),
         "trains": {
             name: {"standing": trains[name].standing, "bsu": loads[name]} for name in trains
@@ -55,7 +64,8 @@ def rate_route(out: Path, study: RouteStudy) -> list[str]:
     }
     write_text(out / RECORD, json.dumps(record, indent=2) + "\n")
     route = RatedRoute(out)
-    return [*route.lines(), *(f"Note: {each}" for each in route.cautions())]
+    answers = by_limit_state({each.state: each.lines() for each in route.each})
+    return [*answers, *(f"Note: {each}" for each in route.cautions())]
 
 
 def train_bsu(train: Vehicle, study: RatingStudy) -> float:

@@ -9,6 +9,7 @@ from spanlife.errors import InputError
 from spanlife.files.sections import Count, Name, Section, UserFile
 from spanlife.files.yaml import read_yaml, validate
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.limit_states import LimitStates
 from spanlife.rating.study.rating import Age, Speed
 from spanlife.rating.study.scenarios import DO_NOTHING, Scenario
 from spanlife.traffic.library import VehicleName, load_vehicle
@@ -55,10 +56,12 @@ class RouteStudy(Section):
     """Replaces the seed of every bridge."""
     ages_years: Annotated[tuple[Age, ...], Field(min_length=1, max_length=200)] | None = None
     """Solves every bridge at these ages instead. Ratings in `years` are then interpolated."""
+    limit_states: LimitStates | None = None
+    """Replaces those of every bridge. By default, the ones that all their studies have."""
     today: Year | None = None
     """The calendar year that the reports call today. By default, the year of the fit."""
 
-    @field_validator("years", "speeds_mph", "trains", "ages_years")
+    @field_validator("years", "speeds_mph", "trains", "ages_years", "limit_states")
     @classmethod
     def _no_repeats(cls, values: tuple[Any, ...] | None) -> tuple[Any, ...] | None:
         if values and len(set(values)) < len(values):
@@ -68,8 +71,9 @@ class RouteStudy(Section):
     def studies(self) -> dict[str, RatingStudy]:
         """Return each bridge's study as the route runs it, by its folder's name in `BRIDGES`."""
         found: dict[str, RatingStudy] = {}
+        states = self._limit_states()
         for bridge in self.bridges:
-            study = self._study(bridge)
+            study = self._study(bridge).model_copy(update={"limit_states": states})
             if any(other.name.casefold() == study.name.casefold() for other in found.values()):
                 raise InputError(
                     f"{bridge.study}: another bridge of the route is also named '{study.name}'. "
@@ -83,9 +87,14 @@ class RouteStudy(Section):
 
     def cautions(self) -> list[str]:
         """Return the cautions on the route's own inputs. Each bridge has its own as well."""
-        found = []
+        found, states = [], self._limit_states()
         for i, bridge in enumerate(self.bridges):
             study = _read(bridge)
+            if not self.limit_states and (lost := set(study.limit_states) - set(states)):
+                found.append(
+                    f"bridges[{i}] is not rated by {' or '.join(sorted(lost))}, which another "
+                    "bridge lacks. Name the route's own limit_states to have it."
+                )
             if not bridge.scenario and all(each.interventions for each in study.scenarios):
                 found.append(
                     f"bridges[{i}].scenario is not given, so {bridge.name or study.name} is rated "
@@ -98,6 +107,17 @@ class RouteStudy(Section):
                     "may be cleared wrongly. Check its loads and their unit."
                 )
         return found
+
+    def _limit_states(self) -> tuple[str, ...]:
+        if self.limit_states:
+            return self.limit_states
+        first, *others = (_read(bridge).limit_states for bridge in self.bridges)
+        if shared := tuple(name for name in first if all(name in each for each in others)):
+            return shared
+        raise InputError(
+            f"{self.name}: limit_states: the bridges' studies have none in common. Give the route "
+            "its own."
+        )
 
     def _study(self, bridge: RouteBridge) -> RatingStudy:
         study = _read(bridge)

@@ -1,13 +1,20 @@
 """The study file of the main, `rating`, kind."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator
 
 from spanlife.corrosion.settings import Corrosion
 from spanlife.files.sections import Count, Name, Number, Section
 from spanlife.rating.study.fit import Fit
+from spanlife.rating.study.limit_states import (
+    ONSET,
+    UNLIMITED,
+    Collapse,
+    LimitStates,
+    PartialFactors,
+)
 from spanlife.rating.study.preliminary import Preliminary
 from spanlife.rating.study.sampling import Sampling
 from spanlife.rating.study.scenarios import Scenario
@@ -42,10 +49,14 @@ class RatingStudy(Section):
     """The speeds at which it is rated. The dynamic increments hold up to 100 mph."""
     configurations: Annotated[tuple[Configuration, ...], Field(min_length=1)] = ("ELC", "ALC")
     """The Equivalent and Axle Load Configurations."""
+    limit_states: LimitStates = (ONSET,)
+    """What counts as failure: `onset` of buckling or yield, the `paper`'s measures, `collapse`."""
     bridge: Bridge
     """The bridge, from its drawings."""
     loads: Loads = Loads()
     """The rating train."""
+    partial_factors: PartialFactors = PartialFactors()
+    """Factors on the loads and the resistance."""
     corrosion: Corrosion = Corrosion()
     """How the steel is lost."""
     sampling: Sampling = Sampling()
@@ -58,17 +69,30 @@ class RatingStudy(Section):
     """The damage thresholds."""
     solve: Solve = Solve()
     """How each bridge is pushed."""
+    collapse: Collapse = Field(default=Collapse(), validate_default=True)
+    """The model for the greatest load."""
     fit: Fit = Fit()
     """From capacities to ratings."""
     preliminary: Preliminary = Preliminary()
     """The optional analyses of the `preliminary` target."""
 
-    @field_validator("ages_years", "speeds_mph", "configurations")
+    @field_validator("ages_years", "speeds_mph", "configurations", "limit_states")
     @classmethod
     def _no_repeats(cls, values: tuple[Any, ...]) -> tuple[Any, ...]:
         if len(set(values)) < len(values):
             raise ValueError("a value is given twice; remove one")
         return values
+
+    @field_validator("collapse")
+    @classmethod
+    def _to_the_peak(cls, collapse: Collapse, info: ValidationInfo) -> Collapse:
+        solve = info.data.get("solve", Solve())
+        given = solve.max_load_factor if "max_load_factor" in solve.model_fields_set else UNLIMITED
+        return collapse.model_copy(update={"max_load_factor": collapse.max_load_factor or given})
+
+    def unfactored(self) -> Self:
+        """Return the study with real loads, for analyses of the bridge in service."""
+        return self.model_copy(update={"partial_factors": PartialFactors()})
 
     @field_validator("scenarios")
     @classmethod

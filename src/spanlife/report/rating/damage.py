@@ -59,7 +59,7 @@ def section(fitted: Fitted, results: Results | None) -> Damage:
 
 
 def _modes(solves: pd.DataFrame) -> list[str]:
-    plain = {"survived": "no damage", "lower_bound": "no convergence"}
+    plain = {"survived": "no damage", "lower_bound": "a lower bound"}
     pairs = zip(solves["outcome"], solves["mode"], strict=True)
     return [plain.get(outcome) or mode.replace("_", " ") or "damage" for outcome, mode in pairs]
 

@@ -14,8 +14,9 @@ from spanlife.rating.decisions.cautions import listed
 from spanlife.rating.decisions.fitting import AS_READ, CAPACITIES, Fitted
 from spanlife.rating.decisions.inputs import assumptions, input_cautions
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.limit_states import ONSET, QUESTIONS
 from spanlife.report import page
-from spanlife.report.rating import charts, damage, tables
+from spanlife.report.rating import charts, damage, limit_states, tables
 from spanlife.structure.settings import MeshSettings
 from spanlife.traffic.library import load_vehicle
 
@@ -24,7 +25,7 @@ from spanlife.traffic.library import load_vehicle
 def write(out: Path) -> None:
     """Write `out`/report.html from the result files beside it."""
     fitted = Fitted(out)
-    record, forecast, answer = fitted.record, fitted.forecast, Answer(fitted.forecast)
+    record = fitted.record
     from_run = record.source is None and (out / store.FILE).is_file()
     results = store.read_results(out) if from_run else None
     page.write(
@@ -34,31 +35,49 @@ def write(out: Path) -> None:
         subtitle=_subtitle(fitted),
         warnings=_cautions(fitted, results),
         provenance=_provenance(fitted, results),
-        sentences=answer.lines(),
-        forecast=forecast,
         fit=record.fit,
-        at_speed=at_speed(answer.speed),
-        losses=tables.losses(answer),
-        decline=charts.decline(forecast),
-        charts=tables.ra_charts(forecast),
-        basis=tables.basis(forecast),
-        scenarios=_scenarios(fitted),
-        fragilities=charts.fragilities(fitted),
-        bde=charts.equations(fitted),
-        bde_table=tables.equations(fitted),
-        configurations=tables.configurations(forecast),
-        damage=damage.section(fitted, results),
-        failures=tables.failures(fitted, results),
+        at_speed=at_speed(record.line_speed),
+        states=[_state(each, results and results.of(each.state)) for each in fitted.each],
+        named=record.limit_states != (ONSET,),
+        side_by_side=limit_states.side_by_side(fitted),
+        hand_check=limit_states.hand_check(fitted),
         study=dump_yaml(results.resolved) if results else "",
     )
 
 
+def _state(fitted: Fitted, results: store.Results | None) -> dict[str, Any]:
+    """Return all that the page shows of one limit state."""
+    forecast, answer = fitted.forecast, Answer(fitted.forecast)
+    return {
+        "name": fitted.state,
+        "question": QUESTIONS[fitted.state],
+        "sentences": answer.lines(),
+        "forecast": forecast,
+        "losses": tables.losses(answer),
+        "decline": charts.decline(forecast),
+        "charts": tables.ra_charts(forecast),
+        "basis": tables.basis(forecast),
+        "scenarios": _scenarios(fitted),
+        "fragilities": charts.fragilities(fitted),
+        "bde": charts.equations(fitted),
+        "bde_table": tables.equations(fitted),
+        "configurations": tables.configurations(forecast),
+        "damage": damage.section(fitted, results),
+        "failures": tables.failures(fitted, results),
+    }
+
+
 def _cautions(fitted: Fitted, results: store.Results | None) -> list[str]:
     if results is None:
-        return fitted.cautions()
+        return fitted.all_cautions()
     # A folder from an earlier release recorded no cautions on its inputs.
     inputs = [*input_cautions(results.study), *assumptions(results.study)]
-    found = [*origin_cautions(results), *fitted.cautions(), *inputs, *unconfirmed(results.study)]
+    found = [
+        *origin_cautions(results),
+        *fitted.all_cautions(),
+        *inputs,
+        *unconfirmed(results.study),
+    ]
     return list(dict.fromkeys(found))
 
 
@@ -121,8 +140,9 @@ def _scenarios(fitted: Fitted) -> dict[str, Any] | None:
 def _provenance(fitted: Fitted, results: store.Results | None) -> dict[str, object]:
     record, fit = fitted.record, fitted.record.fit
     table = fitted.folder / (AS_READ if record.source else CAPACITIES)
+    rows = sum(len(each.capacities) for each in fitted.each)
     found: dict[str, object] = {
-        "Capacities": f"{record.source or CAPACITIES}, {len(fitted.capacities)} rows",
+        "Capacities": f"{record.source or CAPACITIES}, {rows} rows",
         f"SHA-256 of {table.name}": hashlib.sha256(table.read_bytes()).hexdigest(),
         "Fit": ", ".join(f"{key} {value}" for key, value in fit if value is not None),
         "Method": "After Zhang et al., with the departures listed in docs/ratings.md",

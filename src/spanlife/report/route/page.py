@@ -6,9 +6,11 @@ from typing import Any
 
 from spanlife.rating.batch import store
 from spanlife.rating.decisions.answer import at_speed
+from spanlife.rating.decisions.fitting import by_limit_state
 from spanlife.rating.fragility.assessment import TOP_RA, ra_name
 from spanlife.rating.route.answer import RatedRoute
 from spanlife.rating.route.ratings import required_ra
+from spanlife.rating.study.limit_states import QUESTIONS
 from spanlife.report import page
 from spanlife.report.rating.charts import timeline
 from spanlife.report.rating.page import origin_cautions, unconfirmed
@@ -39,15 +41,23 @@ def write(out: Path) -> None:
         subtitle=f"Route Availability (RA) from {years[0]:g} to {years[-1]:g}.",
         warnings=[*route.cautions(), *cautions],
         provenance={name: _origin(each) for name, each in stored.items()},
-        sentences=route.lines(),
+        sentences=by_limit_state({each.state: each.lines() for each in route.each}),
         at_speed=at_speed(route.speed),
-        ratings=_ratings(route),
-        governing=_governing(route),
-        decline=_decline(route),
-        bridges=_bridges(route),
-        trains=_trains(route),
+        states=[_state(each) for each in route.each],
         folders=route.record["folders"],
     )
+
+
+def _state(route: RatedRoute) -> dict[str, Any]:
+    return {
+        "name": route.state,
+        "question": QUESTIONS[route.state],
+        "ratings": _ratings(route),
+        "governing": _governing(route),
+        "decline": _decline(route),
+        "bridges": _bridges(route),
+        "trains": _trains(route),
+    }
 
 
 def _origin(results: store.Results) -> str:

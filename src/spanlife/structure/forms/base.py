@@ -14,6 +14,16 @@ Loss = Callable[[str, Array, Array, tuple[float, float]], Array]
 """Metres lost in a zone, at points in 0..1 along and across it, given its size in metres."""
 
 
+@dataclass(frozen=True, eq=False)
+class Struts:
+    """Each panel's bottom and top flange as a strut, on the last two axes."""
+
+    forces: Array
+    """The elastic buckling force, over the modulus."""
+    waves: Array
+    """The length of the pinned strut that has that force."""
+
+
 @dataclass(frozen=True)
 class Form:
     """All that the rest of the package asks of one form of bridge."""
@@ -29,3 +39,5 @@ class Form:
     sway_forces: Callable[[Bridge, Mesh, Array, float], Array]
     """Returns lower bounds on the force at which each panel's bottom and top flange buckle
     sideways, given each element's thickness and the modulus. Zero is safe, and costs modes."""
+    struts: Callable[[Bridge, Mesh, Array], Struts]
+    """Returns the code's estimate of the same, given each plate's thinnest section."""

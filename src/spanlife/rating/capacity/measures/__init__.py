@@ -4,9 +4,11 @@ from spanlife.rating.capacity.measures.base import Measure
 from spanlife.rating.capacity.measures.bearing import EndFailure
 from spanlife.rating.capacity.measures.buckling_load import BucklingLoad
 from spanlife.rating.capacity.measures.flange import GlobalBuckling, LocalBuckling
+from spanlife.rating.capacity.measures.membrane import MembraneStrain
 from spanlife.rating.capacity.measures.panel import PanelBuckling
 from spanlife.rating.capacity.measures.sway import Sway
-from spanlife.rating.capacity.measures.yielding import Yield
+from spanlife.rating.capacity.measures.transverse import TransverseBuckling
+from spanlife.rating.capacity.measures.yielding import PlainYield, Yield
 
 LimitState = tuple[type[Measure], ...]
 """It is reached when any of its measures is, at any place."""
@@ -20,3 +22,6 @@ ONSET: LimitState = (
     BucklingLoad,
     EndFailure,
 )
+PAPER: LimitState = (GlobalBuckling, LocalBuckling, TransverseBuckling, PlainYield)
+COLLAPSE: LimitState = (MembraneStrain, EndFailure)
+"""These end a push that has not yet passed its peak."""

@@ -11,7 +11,7 @@ from spanlife.calculix.shells import State
 from spanlife.rating.capacity.estimate import NEVER
 from spanlife.rating.capacity.linearised import Linearised
 from spanlife.rating.capacity.model import BridgeModel
-from spanlife.structure.gauges import is_mostly_shear
+from spanlife.structure.gauges import equivalent_strain, is_mostly_shear
 from spanlife.structure.mesh import Array, Place
 from spanlife.structure.panels import bow
 
@@ -32,6 +32,10 @@ class Reading:
     """The upward force from each bearing."""
     state: State | None = None
     """Every displacement and strain."""
+    membrane: Array = field(default_factory=lambda: np.zeros(0))
+    """Each assessed plate's peak von Mises strain in its mid-plane."""
+    off_feet: Array = field(default_factory=lambda: np.zeros(0))
+    """`strains`, but for the feet of stiffeners."""
 
     @classmethod
     def of(cls, model: BridgeModel, state: State) -> Self:
@@ -45,6 +49,8 @@ class Reading:
             sway=np.where(np.isfinite(model.thickness.of_nodes), state.displacement[:, 1], 0.0),
             reactions=model.reactions(state.displacement),
             state=state,
+            membrane=model.gauges.peaks(equivalent_strain(readings.mean(axis=-2, keepdims=True))),
+            off_feet=model.gauges.peaks(strains * model.gauges.off_feet),
         )
 
 

@@ -29,7 +29,7 @@ class Yield(Measure):
 
     @classmethod
     def on(cls, linear: Linearised) -> Iterator[Self]:
-        model, bowed = linear.model, _bow_allowances(linear)
+        model, bowed = linear.model, cls._allowances(linear)
         plastic = needs_plasticity(model.study)
         for i, plate in enumerate(model.gauges.plates):
             yield cls(
@@ -42,6 +42,10 @@ class Yield(Measure):
                 elastic=model.yield_strain / model.limit_strain if plastic else 1.0,
                 first_yield=linear.first_yield,
             )
+
+    @staticmethod
+    def _allowances(linear: Linearised) -> dict[Plate, float]:
+        return _bow_allowances(linear)
 
     def utilisation(self, loads: Sequence[float], readings: Sequence[Reading]) -> float:
         return float(readings[-1].strains[self.plate] / self.limit)
@@ -64,6 +68,17 @@ class Yield(Measure):
 
     def _stress(self, utilisation: float) -> float:
         return min(utilisation, self.elastic + YIELDED_STIFFNESS * (utilisation - self.elastic))
+
+
+class PlainYield(Yield):
+    """The same with no allowance for a bow, and not at the feet of stiffeners, as in the paper."""
+
+    @staticmethod
+    def _allowances(linear: Linearised) -> dict[Plate, float]:
+        return {}
+
+    def utilisation(self, loads: Sequence[float], readings: Sequence[Reading]) -> float:
+        return float(readings[-1].off_feet[self.plate] / self.limit)
 
 
 def _bow_allowances(linear: Linearised) -> dict[Plate, float]:

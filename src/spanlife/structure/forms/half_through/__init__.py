@@ -2,6 +2,7 @@
 
 from spanlife.structure.forms.base import Form
 from spanlife.structure.forms.half_through.deck import add_deck
+from spanlife.structure.forms.half_through.frames import struts
 from spanlife.structure.forms.half_through.loads import deck_mass, track_load
 from spanlife.structure.forms.half_through.restraint import sway_forces
 from spanlife.structure.forms.half_through.zones import loss_at
@@ -16,4 +17,4 @@ def _lay_plates(builder: MeshBuilder, sizing: Sizing) -> None:
     add_deck(builder, sizing)
 
 
-HALF_THROUGH = Form(_lay_plates, track_load, deck_mass, loss_at, sway_forces)
+HALF_THROUGH = Form(_lay_plates, track_load, deck_mass, loss_at, sway_forces, struts)

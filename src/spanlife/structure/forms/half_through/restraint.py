@@ -35,7 +35,7 @@ def sway_forces(bridge: Bridge, mesh: Mesh, thickness: Array, modulus: float) ->
 
 def _forces(bridge: Bridge, place: Place, own: Thinnest, cross: Thinnest) -> tuple[float, float]:
     """Return both forces for a modulus of 1."""
-    girders, bay = bridge.main_girders, _longest_bay(bridge, place.span)
+    girders, bay = bridge.main_girders, longest_bay(bridge, place.span)
     if place.member != "main girder":
         beam = bridge.rail_bearers if place.member == "rail bearer" else bridge.cross_girders
         width = (beam or bridge.cross_girders).flange_width_mm / 1000
@@ -79,7 +79,8 @@ def _euler(inertia: float, length: float) -> float:
     return LOOSE_ENDS * math.pi**2 * inertia / length**2
 
 
-def _longest_bay(bridge: Bridge, span: int) -> float:
+def longest_bay(bridge: Bridge, span: int) -> float:
+    """Return the longest length of either girder between cross girders or bearings."""
     inner = [bridge.supports()[span - 1] + at for at in bridge.spans[span - 1].cross_girders()]
     ends = (bridge.supports(y * bridge.girder_spacing_m / 2)[span - 1 : span + 1] for y in (1, -1))
     return max(float(np.diff([start, *inner, end]).max()) for start, end in ends)

@@ -1,0 +1,1 @@
+"""The greatest load: plastic steel and equivalent imperfections, pushed past the peak."""

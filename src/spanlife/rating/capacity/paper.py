@@ -1,0 +1,87 @@
+"""The `paper` limit state: the four damage measures of Zhang et al., and none of ours."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from spanlife.rating.capacity.beyond import PushBeyond
+from spanlife.rating.capacity.damage import Measures
+from spanlife.rating.capacity.estimate import sites
+from spanlife.rating.capacity.findings import Fields, Followed, placed
+from spanlife.rating.capacity.measures import PAPER
+from spanlife.rating.capacity.onset import screen, stepper_for
+from spanlife.rating.capacity.position import Position, Search
+from spanlife.rating.capacity.ranking import WORTH_PUSHING, Ranking
+from spanlife.rating.capacity.reserves import by_member
+from spanlife.rating.capacity.steps import Sample, Stepper
+from spanlife.rating.capacity.uplift import first_uplift
+
+
+@dataclass
+class Paper:
+    """Its pushes, of which the first may be the one that found the onset."""
+
+    search: Search
+    held: list[Position]
+    audit: bool
+    paths: dict[Position, Followed] = field(default_factory=dict)
+
+    @cached_property
+    def _ranking(self) -> Ranking:
+        rough = self.held[0].rough
+        panels, plates = len(rough.mesh.panels), len(rough.gauges.plates)
+        counts = {"web": panels, "sway": 2 * panels, "yield": plates, "end": len(rough.ends)}
+        effects = [effect for effect, count in counts.items() for _ in range(count)]
+        kinds = [(p.member, effect) for p, effect in zip(sites(rough), effects, strict=True)]
+        ranking = Ranking(lambda each: each.estimate.beyond_buckling(each.rough), kinds)
+        ranking.add(self.held)
+        return ranking
+
+    def go_on(self, position: Position, stepper: Stepper, samples: list[Sample]) -> None:
+        """Push one position, from any points that have been solved already."""
+        linear, ranking = stepper.measures.linear, self._ranking
+        path = screened = screen(stepper) if linear.first_buckling else None
+        if path is None or self.audit:
+            onset, stepper.measures = stepper.measures, Measures(linear, PAPER)
+            push = PushBeyond(stepper, linear.model.study.solve)
+            finding = push.go_on(samples)
+            load = max(finding.load, ranking.floors.get(position, 0.0))
+            found = (push.path, push.utilisations, replace(finding, load=load))
+            path = Followed(stepper.measures, *found, screened is not None)
+            stepper.measures = onset
+        self.paths[position] = path
+        load = path.finding.load
+        # A bridge that survives says only that theory's weakest site is no weaker than this.
+        if path.finding.outcome == "survived":
+            load = max(load, ranking.loads[position].min())
+        ranking.learn(position, np.ones(len(ranking.kinds), dtype=bool), load)
+
+    def find(self) -> Fields:
+        """Push whatever else might be weaker, and return the least."""
+        self._push_weakest()
+        self._ranking.add_lifted(self._least, self.search.solver)
+        self._push_weakest()
+        position = min(self.paths, key=lambda each: self.paths[each].severity)
+        path, elc, load = self.paths[position], position.placement is None, self._least
+        rough, check = position.rough, path.check
+        left = [(p, False, x) for p, x in zip(sites(rough), self._ranking.least(), strict=True)]
+        left += [(check.place, elc and check.in_shear(path.ends[1]), load)] if check else []
+        plain = all(each.passed_screen for each in self.paths.values())
+        return (
+            path.fields(elc=elc)
+            | placed(position.placement, first_uplift(self.search, self.held), load)
+            | {"reserves": by_member(rough.study, left, load)}
+            | {"screened": plain and not self.audit, "audited": plain and self.audit}
+        )
+
+    @property
+    def _least(self) -> float:
+        return min((path.finding.load for path in self.paths.values()), default=np.inf)
+
+    def _push_weakest(self) -> None:
+        while position := self._ranking.next(WORTH_PUSHING * self._least):
+            name = f"paper{len(self.paths) + 1}-step"
+            stepper = stepper_for(self.search.linearised(position), self.search, name)
+            self.go_on(position, stepper, [])
+            stepper.keep_only()

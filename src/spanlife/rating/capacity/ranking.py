@@ -1,0 +1,71 @@
+"""Which push to make next, where theory ranks the sites of every position but misjudges them."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spanlife.calculix.linear import LinearSolver
+from spanlife.rating.capacity.estimate import NEVER
+from spanlife.rating.capacity.position import Position
+from spanlife.rating.capacity.uplift import lifted_off
+from spanlife.structure.mesh import Array
+
+WORTH_PUSHING = 0.97
+"""A site is pushed if it is expected to take less than this share of the least load so far."""
+
+
+@dataclass
+class Ranking:
+    """A push shows how far theory is out for each kind of site that it tests."""
+
+    theory: Callable[[Position], Array]
+    kinds: Sequence[Hashable]
+    """Of each site. Theory errs alike for sites of one kind."""
+    most_gain: float = NEVER
+    loads: dict[Position, Array] = field(default_factory=dict)
+    floors: dict[Position, float] = field(default_factory=dict)
+    """A position on lifted bearings cannot govern below the load that lifts them."""
+    _gains: dict[Hashable, float] = field(default_factory=dict)
+    _tested: dict[Position, Array] = field(default_factory=dict)
+
+    def add(self, positions: Iterable[Position]) -> None:
+        self.loads |= {position: self.theory(position) + 1e-3 for position in positions}
+
+    def add_lifted(self, load: float, solver: LinearSolver) -> None:
+        """Add each position that matters again, on the bearings that it touches at `load`."""
+        held = [(p, p.estimate, self.expected(p).min()) for p in self.loads]
+        self.floors = lifted_off(held, load, solver)
+        self.add(self.floors)
+
+    def expected(self, position: Position) -> Array:
+        """Return the load that each site is thought to take."""
+        gains = np.array([self._gains.get(kind, 1.0) for kind in self.kinds])
+        known = np.maximum(self._tested.get(position, 0.0), self.floors.get(position, 0.0))
+        return np.asarray(np.maximum(self.loads[position] * gains, known))
+
+    def least(self) -> Array:
+        """Return each site's least load in any position."""
+        return np.asarray(np.min([self.expected(position) for position in self.loads], axis=0))
+
+    def next(self, below: float) -> Position | None:
+        """Return the weakest position that has an untested site, if it might fail `below` this."""
+        weakest = min(self.loads, key=lambda each: self.untested(each).min())
+        return weakest if self.untested(weakest).min() < below else None
+
+    def untested(self, position: Position) -> Array:
+        """Return `expected`, but for the sites that a push in this position has tested."""
+        tested = np.asarray(self._tested.get(position, -1.0)) >= 0
+        return np.where(tested, np.inf, self.expected(position))
+
+    def learn(self, position: Position, tested: NDArray[np.bool_], load: float) -> None:
+        """Take note that these sites carried `load`, which the weakest of them only just did."""
+        self._tested[position] = np.where(tested, load, self._tested.get(position, -1.0))
+        ratios: dict[Hashable, float] = {}
+        for i in np.flatnonzero(tested).tolist():
+            ratio = min(load / self.loads[position][i], self.most_gain)
+            ratios[self.kinds[i]] = max(ratios.get(self.kinds[i], 0.0), ratio)
+        governing = max(ratios, key=ratios.__getitem__)
+        for kind, ratio in ratios.items():
+            self._gains[kind] = ratio if kind == governing else max(ratio, self._gains.get(kind, 1))

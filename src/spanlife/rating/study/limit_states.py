@@ -1,0 +1,70 @@
+"""The `limit_states`, `collapse` and `partial_factors` of a rating study."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from spanlife.files.sections import Number, Section
+
+LimitStateName = Literal["onset", "paper", "collapse"]
+LimitStates = Annotated[tuple[LimitStateName, ...], Field(min_length=1)]
+ONSET: LimitStateName = "onset"
+QUESTIONS: dict[str, str] = {
+    "onset": "a plate first buckles or yields",
+    "paper": "a damage measure of Zhang et al. is reached",
+    "collapse": "the bridge carries its greatest load",
+}
+UNLIMITED = 10.0
+Factor = Annotated[Number, Field(ge=1, le=3)]
+
+
+class PartialFactors(Section):
+    """Partial factors, for every limit state and the hand check. By default nothing is factored."""
+
+    dead_load: Factor = 1
+    """Multiplies the weight of steel and deck, on every span alike."""
+    live_load: Factor = 1
+    """Multiplies the train."""
+    resistance: Factor = 1
+    """Divides the strength of the whole bridge: buckling loads as well as yield."""
+
+    @property
+    def on_weight(self) -> float:
+        return self.dead_load * self.resistance
+
+    @property
+    def on_train(self) -> float:
+        return self.live_load * self.resistance
+
+    def __str__(self) -> str:
+        if self == PartialFactors():
+            return "Loads and resistances are unfactored. A code assessment needs partial_factors."
+        return (
+            f"Partial factors: {self.dead_load:g} on dead load, {self.live_load:g} on live load "
+            f"and {self.resistance:g} on resistance."
+        )
+
+
+class Collapse(Section):
+    """The model of the `collapse` limit state."""
+
+    max_load_factor: Annotated[Number, Field(ge=0.2, le=UNLIMITED)] | None = None
+    """The push ends at this multiple of 25 BSU. By default that is `solve.max_load_factor` if you
+    give one, and otherwise 10, so that the peak is found. RA10 at 100 mph needs about 1.5."""
+    hardening_mpa: Annotated[Number, Field(ge=1, le=5000)] = 20
+    """Slope of stress against plastic strain. The default is EN 1993-1-5's plateau, E / 10,000."""
+    membrane_strain: Annotated[Number, Field(ge=0.002, le=0.2)] = 0.05
+    """The steel tears at this von Mises strain in its mid-plane."""
+    bow_per_side: Annotated[Number, Field(ge=1e-4, le=0.05)] = 0.005
+    """A panel's equivalent bow, over its shorter side. `mesh.bow_per_depth` counts if larger."""
+    flange_bow_per_wave: Annotated[Number, Field(ge=1e-4, le=0.05)] = 0.005
+    """A compressed flange's equivalent bow, over the half wave in which it would buckle."""
+    model_factor_mean: Annotated[Number, Field(ge=0.5, le=1.5)] = 1.0
+    """Mean of true over computed strength. The default is that of `spanlife validate`."""
+    model_factor_cov: Annotated[Number, Field(ge=0, le=0.5)] = 0.1
+    """Its coefficient of variation. Each realisation draws a lognormal factor of its own."""
+
+    @property
+    def reach(self) -> float:
+        """The load factor at which the push ends."""
+        return self.max_load_factor or UNLIMITED

@@ -1,0 +1,58 @@
+"""The limit states side by side, and the hand check beside them."""
+
+import pandas as pd
+
+from spanlife.rating.decisions.answer import Answer, at_speed
+from spanlife.rating.decisions.by_hand import at_speeds
+from spanlife.rating.decisions.fitting import Fitted
+from spanlife.rating.fragility.assessment import ra_name
+from spanlife.report.page import Grid, grid
+from spanlife.report.rating.tables import DASH, age_label, some
+
+MOST_AGES = 12
+
+
+def side_by_side(fitted: Fitted) -> Grid | None:
+    """Return the baseline's rating at each age, by each limit state and by hand."""
+    forecast, speed = fitted.forecast, fitted.record.line_speed
+    hand = _baseline(fitted)
+    if hand is None and len(fitted.each) < 2:
+        return None
+    ages = some(sorted(forecast.ratings["age_years"].unique()), MOST_AGES)
+    table = {"Age": [age_label(forecast, age) for age in ages]}
+    for each in fitted.each:
+        outlook = each.forecast.outlook()
+        table[each.state.capitalize()] = [ra_name(outlook.at(age, speed).value) for age in ages]
+    caption = f"Ratings {at_speed(speed)}, under the worse load configuration."
+    if hand is not None:
+        lowest = at_speeds(hand, (speed,)).groupby("age_years")["ra_continuous"].min()
+        table["Hand check"] = [ra_name(lowest[age]) if age in lowest else DASH for age in ages]
+        caption += " The hand check is of the median bridge, and the others of the weakest 5 %."
+    return grid(pd.DataFrame(table), caption)
+
+
+def hand_check(fitted: Fitted) -> Grid | None:
+    """Return the weakest place under each effect, at the studied age that is nearest to today."""
+    if (hand := _baseline(fitted)) is None:
+        return None
+    age = hand["age_years"].iloc[(hand["age_years"] - Answer(fitted.forecast).age).abs().argmin()]
+    rows = hand[hand["age_years"] == age].sort_values("capacity_bsu", kind="stable")
+    rows = rows.drop_duplicates("effect")
+    table = {
+        "Effect": rows["effect"],
+        "Weakest place": rows["location"],
+        "Load": rows["configuration"],
+        "Resistance": [
+            f"{x:,.0f} {u}" for x, u in zip(rows["resistance"], rows["unit"], strict=True)
+        ],
+        "Static capacity, BSU": rows["capacity_bsu"],
+    }
+    caption = f"EN 1993-1-5, for the median bridge at age {age:g}. hand_check.csv has every member."
+    return grid(pd.DataFrame(table), caption, {"Static capacity, BSU": ".1f"})
+
+
+def _baseline(fitted: Fitted) -> pd.DataFrame | None:
+    if (hand := fitted.hand_check) is None:
+        return None
+    own = hand[hand["scenario"] == fitted.forecast.baseline]
+    return own if len(own) else None

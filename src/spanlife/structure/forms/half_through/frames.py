@@ -1,0 +1,71 @@
+"""Each flange as a strut on its U-frames, by EN 1993-2, 6.3.4.2 and table D.3."""
+
+import math
+
+import numpy as np
+
+from spanlife.structure.drawing import Bridge
+from spanlife.structure.forms.base import Struts
+from spanlife.structure.forms.half_through.restraint import longest_bay
+from spanlife.structure.mesh import Array, Mesh, Plate
+from spanlife.structure.resistances import stiffener_inertia
+
+
+def struts(bridge: Bridge, mesh: Mesh, thickness: Array) -> Struts:
+    """Return the struts, given the thinnest section of each plate on the last axis."""
+    own = dict(zip(mesh.plates, np.moveaxis(thickness, -1, 0), strict=True))
+    frames: dict[tuple[object, int], Array] = {}
+    inertias, waves = [], []
+    for web, flanges in zip(mesh.panels, mesh.flanges, strict=True):
+        place = web.place
+        bottom, top = (own[flange] * flange.across[-1] ** 3 / 12 for flange in flanges)
+        free = np.full_like(top, web.along[-1])
+        if place.member == "main girder":
+            if (key := (place.side, place.span)) not in frames:
+                frames[key] = _frame_stiffness(bridge, web, own)
+            free = np.full_like(top, longest_bay(bridge, place.span))
+            waves.append([free, _half_wave(bridge, place.span, top, frames[key])])
+        else:
+            waves.append([free, free / 100 if bridge.deck.stiffens else free])
+        inertias.append([bottom, top])
+    inertia, wave = (np.moveaxis(np.array(x), (0, 1), (-2, -1)) for x in (inertias, waves))
+    return Struts(math.pi**2 * inertia / wave**2, wave)
+
+
+def _half_wave(bridge: Bridge, span: int, inertia: Array, frame: Array) -> Array:
+    """Return the length of the pinned strut that buckles under the same force."""
+    bay, length = longest_bay(bridge, span), bridge.spans[span - 1].length_m
+    bedded = math.pi * (inertia * bay / (4 * np.maximum(frame, 1e-30))) ** 0.25
+    # Both girders twist together as one beam: Yura, Helwig, Herman and Zhou, "Global lateral
+    # buckling of I-shaped girder systems".
+    width = bridge.main_girders.top_flange.width_mm / 1000
+    together = length * math.sqrt(width / (math.sqrt(3) * bridge.girder_spacing_m))
+    return np.asarray(np.clip(bedded, max(bay, together), length))
+
+
+def _frame_stiffness(bridge: Bridge, web: Plate, own: dict[Plate, Array]) -> Array:
+    """Return the force at the top of a span's weakest U-frame that moves it a metre, over E."""
+
+    def thinnest(member: str, *parts: str) -> Array | None:
+        side = web.place.side if member == "main girder" else None
+        wanted = (member, web.place.span, side)
+        found = [
+            thickness
+            for plate, thickness in own.items()
+            if (plate.place.member, plate.place.span, plate.place.side) == wanted
+            and plate.part in parts
+        ]
+        return np.min(found, axis=0) if found else None
+
+    flat, sheet = thinnest("main girder", "stiffener"), thinnest("main girder", "web")
+    flange = thinnest("cross girder", "top flange", "bottom flange")
+    if flat is None or sheet is None or flange is None:
+        return np.zeros_like(own[web])
+    upright, beam = (
+        stiffener_inertia(bridge.main_girders.stiffeners, flat, sheet),
+        bridge.cross_girders,
+    )
+    depth, deck = bridge.main_girders.depth_mm / 1000, beam.depth_mm / 1000
+    cross = flange * beam.flange_width_mm / 1000 * deck**2 / 2
+    bending = bridge.girder_spacing_m * (depth - deck / 2) ** 2 / (2 * cross)
+    return np.asarray(1 / ((depth - deck) ** 3 / (3 * upright) + bending))
