@@ -57,7 +57,7 @@ from spanlife.rating import fitting
 from spanlife.rating.demand import *
 from spanlife.rating.route import RouteStudy
 from spanlife.report import rating
-from spanlife.rating.capacity import estimate, solve
+from spanlife.rating.capacity import estimate, onset, solve
 from spanlife.rating.route import study
 from spanlife.report.rating import page
 assert spanlife.rating.solve.solve is solve.solve
@@ -65,7 +65,7 @@ assert Outlook is estimate.Estimate and Demand is estimate.Demand
 assert RouteStudy is study.RouteStudy and rating.write is page.write
 assert fitting.Fitted.__module__ == "spanlife.rating.decisions.fitting"
 spanlife.rating.solve.SCREEN_UTILISATION = 0.5
-assert solve.SCREEN_UTILISATION == 0.5
+assert onset.SCREEN_UTILISATION == 0.5
 """
     subprocess.run([sys.executable, "-c", code], check=True)
 

@@ -91,7 +91,7 @@ def test_plain_snakemake_runs_the_same_workflow_and_its_own_report(rig, undistur
 
 
 def test_a_route_is_one_workflow_in_which_equal_bridges_share_solves(rig, undisturbed):
-    for stage in ("solves", "frequencies"):
+    for stage in ("solves", "frequencies", "sweeps"):
         shutil.copytree(undisturbed / stage, rig.out / stage)
     smoke = load_study(SMOKE)
     route = {

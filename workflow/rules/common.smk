@@ -7,6 +7,7 @@ ENVIRONMENT = "../../envs/environment.yaml"
 STEP = (
     '"$SPANLIFE_PYTHON" -m spanlife.orchestration.steps {params.step} ./{wildcards.at} >{log} 2>&1'
 )
+ROUND = STEP.replace(" >{log}", " {wildcards.name} {wildcards.round} >{log}")
 TASK = '{{ {params.modules}"$SPANLIFE_PYTHON" -m spanlife.orchestration.job "$(dirname {output})"; }} >{log} 2>&1'
 
 
@@ -24,7 +25,21 @@ def sweep_of(wildcards):
 
 
 def results_of(wildcards):
-    return RUN.results(wildcards.at)
+    return [*RUN.results(wildcards.at), *RUN.aimed_results(wildcards.at, wait_for_round)]
+
+
+def aimed_results(wildcards):
+    return [f for part in RUN.schedule.parts for f in RUN.aimed_results(part.at, wait_for_round)]
+
+
+def wait_for_round(at, name, number):
+    checkpoints.aim.get(at=at, name=name, round=number)
+
+
+def before_round(wildcards):
+    if (number := int(wildcards.round)) > 1:
+        wait_for_round(wildcards.at, wildcards.name, number - 1)
+    return RUN.before_round(wildcards.at, number)
 
 
 def stamp_of(wildcards):

@@ -1,6 +1,7 @@
 """`spanlife check`."""
 
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,9 @@ from spanlife.orchestration.solvers import only_in_jobs
 
 if TYPE_CHECKING:
     from spanlife.rating.study import RatingStudy
+
+_ALIKE = {"limit_state": ""}
+"""Limit states that share a push are one solve."""
 
 
 @click.command()
@@ -46,7 +50,7 @@ def _check_bridges(study: Any, figure: Path) -> None:
     for name, bridge in bridges.items():
         click.echo("\n".join(_size(bridge)))
         _draw(bridge, figure.with_stem(f"{figure.stem}-{name}") if name else figure)
-    click.echo("\n".join([*_cost(schedule), *planning.cautions(study)]))
+    click.echo("\n".join([*_cost(schedule, bridges.values()), *planning.cautions(study)]))
     if only_in_jobs():
         click.echo(f"Solver: CalculiX {schedule.parts[0].solver}. The jobs will test it.")
     else:
@@ -70,6 +74,7 @@ def _size(study: "RatingStudy") -> list[str]:
         f"  Model: {size.elements:,} elements, {size.nodes:,} nodes",
         f"  Each solve: about {duration(size.seconds_per_solve)} and {size.memory_mb:,.0f} MB",
         f"  Cases: {' x '.join(_many(count, noun) for noun, count in factors.items())}",
+        f"  Limit states: {', '.join(study.limit_states)}. Sampling: {study.sampling.strategy}",
         *(f"  {line}" for line in describe(study.bridge)),
     ]
 
@@ -78,14 +83,28 @@ def _many(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _cost(schedule: Schedule) -> list[str]:
+def _cost(schedule: Schedule, bridges: "Iterable[RatingStudy]") -> list[str]:
+    from spanlife.rating.batch.plan import budgeted
+
     stages = Counter(task.stage for task in schedule.tasks)
-    shared = sum(len(part.plan.cases) for part in schedule.parts if part.plan) - stages["solves"]
-    seconds = sum(task.seconds for task in schedule.tasks)
+    shared = (
+        sum(
+            len({c.model_copy(update=_ALIKE) for c in p.plan.cases})
+            for p in schedule.parts
+            if p.plan
+        )
+        - stages["solves"]
+    )
+    aimed = [seconds for study in bridges for seconds in budgeted(study)]
+    seconds, most = (
+        sum(task.seconds for task in schedule.tasks) + sum(aimed),
+        "at most " * bool(aimed),
+    )
     hours = f"{seconds / 3600:,.0f}" if seconds > 36_000 else f"{seconds / 3600:.2g}"
+    saved = f" (equal bridges save {shared:,})" if shared else ""
     return [
-        f"Solves: {stages['solves']:,}" + (f" (equal bridges save {shared:,})" if shared else ""),
-        f"Estimated cost: {hours} core-hours, or {duration(seconds / 2)} on two cores",
+        f"Solves: {most}{stages['solves'] + len(aimed):,}{saved}",
+        f"Estimated cost: {most}{hours} core-hours, or {duration(seconds / 2)} on two cores",
     ]
 
 

@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self, get_args
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from spanlife.corrosion.laws import MM, DepthLaw, Exponential
 from spanlife.files.sections import Count, NonNegative, Positive, Section
+from spanlife.probability.distributions import Array
 
 Zone = Literal[
     "left_web",
@@ -95,6 +97,12 @@ class ZoneModel:
         # Past this cap a bridge far out in a tail would regain steel as it aged.
         widening = min(abs(score) * self.calibration.growth_sigma, 1.0) * growth
         return median * math.exp(math.copysign(math.hypot(score * self.sigma, widening), score))
+
+    def depths(self, median: float, scores: Array) -> Array:
+        """Return `depth` for many scores."""
+        if self.calibration is None or median == 0:
+            return np.asarray(median * np.exp(scores * self.sigma))
+        return np.array([self.depth(median, score) for score in scores.tolist()])
 
 
 class Corrosion(Section):

@@ -20,7 +20,7 @@ from spanlife.orchestration import earlier, news, orphans, planning, schedule
 from spanlife.orchestration.launch import Launch
 from spanlife.orchestration.locks import sole_run
 from spanlife.orchestration.progress import SILENT, Progress, Watcher
-from spanlife.orchestration.schedule import FAILURE, NEXT, REPORT, Schedule
+from spanlife.orchestration.schedule import FAILURE, NEXT, REPORT, Schedule, needs_solver
 from spanlife.orchestration.slurm.queue import QueueError
 from spanlife.orchestration.slurm.states import REFUSAL
 from spanlife.rating.batch.tasks import ATTEMPT, RESULT, Attempt, attempt, finished
@@ -52,11 +52,11 @@ def run(
     """Run or resume a study. `tell` is given news, and `show` the progress as it changes."""
     planned = planning.schedule(study, out, deployed=launch.deployed)
     _check_folder(planned, out)
-    launch.check(needs_solver=any(not finished(out / task.folder) for task in planned.tasks))
+    launch.check(needs_solver=needs_solver(planned, out))
     with _naming_a_full_disk(out), sole_run(out) as lock:
         if cancelled := orphans.settle(out):
             tell(f"Cancelled {cancelled} SLURM job(s) that the last run left behind.")
-        for task in planned.tasks:
+        for task in planned.every_task(out):
             if not finished(out / task.folder):  # Snakemake would take a damaged one for done.
                 (out / task.folder / RESULT).unlink(missing_ok=True)
         for note in planning.notes(study, planned, out):
@@ -166,7 +166,7 @@ class _Run:
         # A large study is looked at less often, to spare a shared disk.
         unfinished = len(self.watcher.schedule.tasks) - len(self.watcher.took)
         try:
-            return process.wait(timeout=min(1 + unfinished / 100, 30))
+            return process.wait(timeout=min(1 + max(unfinished, 0) / 100, 30))
         except subprocess.TimeoutExpired:
             return None
 
@@ -176,7 +176,7 @@ class _Run:
 
     def _record_silent_failures(self) -> bool:
         """Give a reason to tasks that were killed, and tell whether any task has failed."""
-        unfinished = [t for t in self.watcher.schedule.tasks if not finished(self.out / t.folder)]
+        unfinished = [t for t in self.watcher.tasks if not finished(self.out / t.folder)]
         tries = {task.folder: attempt(self.out / task.folder) for task in unfinished}
         for folder, tried in tries.items():
             if tried and not tried.failure:

@@ -4,12 +4,13 @@ The Snakefile is read again inside every cluster job, so there nothing is planne
 """
 
 import atexit
+import itertools
 import json
 import math
 import os
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,10 +28,11 @@ from spanlife.orchestration.schedule import (
     Part,
     Schedule,
     commit,
+    needs_solver,
     recover,
 )
 from spanlife.orchestration.solvers import MODULES, only_in_jobs
-from spanlife.rating.batch.tasks import RESULT, TASK, Task, finished
+from spanlife.rating.batch.tasks import RESULT, TASK, Task, rounds_in
 
 FINISHING = "SPANLIFE_FINISHING"
 OVERHEAD_MB = 500
@@ -79,8 +81,7 @@ class Run:
             atexit.register(held.close)
             held.enter_context(sole_run(self.out))
             orphans.settle(self.out)
-            unsolved = any(not finished(self.out / task.folder) for task in self.schedule.tasks)
-            if unsolved and not only_in_jobs(deployed=deployed):
+            if needs_solver(self.schedule, self.out) and not only_in_jobs(deployed=deployed):
                 from spanlife.calculix.probe import sound_solver
 
                 sound_solver()
@@ -110,6 +111,32 @@ class Run:
         plan = self.part(at).plan
         files = [f"{folder}/{RESULT}" for folder in plan.folders] if plan else []
         return [f for f in files if (self.out / f).exists()] if os.environ.get(FINISHING) else files
+
+    def aimed_results(self, at: str, wait_for: Callable[[str, str, int], object]) -> list[str]:
+        """Return the results of every round. `wait_for` raises until that round has been chosen."""
+        if not (folder := (part := self.part(at)).rounds):
+            return []
+        if os.environ.get(FINISHING):
+            return [name for name in self._of_rounds(at, None) if (self.out / name).exists()]
+        for number in itertools.count(1):
+            wait_for(at, part.fingerprint, number)
+            if not rounds_in(self.out / folder)[number - 1].cases:
+                break
+        return [f"{folder}/{number}.json", *self._of_rounds(at, number)]
+
+    def before_round(self, at: str, number: int) -> list[str]:
+        """Return all that a round is chosen from."""
+        earlier = [f"{self.part(at).rounds}/{number - 1}.json"] if number > 1 else []
+        return [f"{at}estimates.npz", *earlier, *self.results(at), *self._of_rounds(at, number - 1)]
+
+    def surveys(self, at: str) -> list[str]:
+        """Return what the estimates of a bridge are made from."""
+        part = self.part(at)
+        return [part.stamp, *([f"{part.plan.sweep}/{RESULT}"] if part.plan else [])]
+
+    def _of_rounds(self, at: str, count: int | None) -> list[str]:
+        rounds = rounds_in(self.out / str(self.part(at).rounds))[:count]
+        return list(dict.fromkeys(f"{task.folder}/{RESULT}" for r in rounds for task in r.tasks))
 
     @cached_property
     def _tasks(self) -> dict[str, Task]:

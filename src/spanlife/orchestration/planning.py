@@ -46,7 +46,8 @@ def _bridge(
     cases, tasks = plan.plan(study, solver)
     outputs = ("capacities.csv", "hand_check.csv", "results.h5", *fitting.OUTPUTS)
     part = _part(study, at, outputs, cases.folders)
-    return part.model_copy(update={"plan": cases} | _made_by(solver)), tasks
+    extras = ("estimates.npz", "population.csv", "aimed.csv") if part.rounds else ()
+    return part.model_copy(update={"plan": cases, "extras": extras} | _made_by(solver)), tasks
 
 
 def _made_by(solver: str) -> dict[str, Any]:

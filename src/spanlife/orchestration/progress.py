@@ -65,9 +65,14 @@ class Watcher:
     out: Path
     took: dict[str, float] = field(default_factory=dict)
 
+    @property
+    def tasks(self) -> list[Task]:
+        """All that are known so far. Each round of aimed sampling adds more."""
+        return self.schedule.every_task(self.out)
+
     def look(self, *, live: bool) -> Progress:
         """Return the progress. Without a `live` run, a task that was started is waiting again."""
-        tasks = self.schedule.tasks
+        tasks = self.tasks
         tries = {task.folder: self._attempt(task) for task in tasks}
         states = {folder: self._state(folder, tried, live) for folder, tried in tries.items()}
         failures = tuple(
@@ -76,7 +81,7 @@ class Watcher:
             if (tried := tries[task.folder]) and tried.failure
         )
         solves = [states[task.folder] for task in tasks if task.stage == "solves"]
-        pace = self._pace()
+        pace = self._pace(tasks)
         left = sum(
             _left(task.seconds * pace, tries[task.folder] if live else None)
             for task in tasks
@@ -104,9 +109,9 @@ class Watcher:
             return "failed"
         return "running" if tried and live else "waiting"
 
-    def _pace(self) -> float:
+    def _pace(self, tasks: list[Task]) -> float:
         """Return measured over estimated time. The estimate counts as one more solve."""
-        solves = [task for task in self.schedule.tasks if task.stage == "solves"]
+        solves = [task for task in tasks if task.stage == "solves"]
         ratios = [self.took[t.folder] / t.seconds for t in solves if t.folder in self.took]
         return (1 + sum(ratios)) / (1 + len(ratios))
 

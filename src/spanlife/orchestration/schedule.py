@@ -15,13 +15,14 @@ from spanlife.files.atomic import write_text
 from spanlife.files.sections import Section
 from spanlife.files.yaml import dump_yaml
 from spanlife.orchestration import earlier, news
-from spanlife.rating.batch.tasks import ATTEMPT, PLAN, RESULT, TASK, Plan, Task
+from spanlife.rating.batch.tasks import ATTEMPT, PLAN, RESULT, TASK, Plan, Task, finished, rounds_in
 
 STATE = ".spanlife"
 SCHEDULE = f"{STATE}/schedule.json"
 NEXT = f"{STATE}/next.json"
 ANALYSED = f"{STATE}/analysed.json"
 FAILURE = f"{STATE}/failure.json"
+ROUNDS = "rounds"
 RESOLVED = "resolved.yaml"
 SUMMARY = "summary.txt"
 REPORT = "report.html"
@@ -37,6 +38,8 @@ class Part(Section):
     fingerprint: str
     """Changes with anything that could change its results."""
     outputs: tuple[str, ...] = ()
+    extras: tuple[str, ...] = ()
+    """Files that are withdrawn with those, but that no rule is asked for."""
     plan: Plan | None = None
     solver: str = ""
     model_version: int = 1
@@ -46,6 +49,12 @@ class Part(Section):
     def stamp(self) -> str:
         """A file that exists only while the results in the folder are those of this study."""
         return f"{self.at}{STATE}/study-{self.fingerprint}"
+
+    @property
+    def rounds(self) -> str | None:
+        """The folder of its rounds, if its sampling is aimed."""
+        aimed = self.study["kind"] == "rating" and self.study["sampling"].get("strategy") == "aimed"
+        return f"{self.at}{ROUNDS}/{self.fingerprint}" if aimed else None
 
     @property
     def files(self) -> list[str]:
@@ -69,6 +78,12 @@ class Schedule(Section):
     def name(self) -> str:
         return str(self.parts[0].study.get("name", self.kind))
 
+    def every_task(self, out: Path) -> list[Task]:
+        """Return its tasks, and those that rounds of aimed sampling have added so far."""
+        rounds = (r for part in self.parts if part.rounds for r in rounds_in(out / part.rounds))
+        added = (task for each in rounds for task in each.tasks)
+        return list({task.folder: task for task in (*self.tasks, *added)}.values())
+
 
 def stored(out: Path) -> Schedule | None:
     """Return the schedule of the latest run in a folder, without its plans and task inputs."""
@@ -87,6 +102,13 @@ def require(out: Path) -> Schedule:
     return schedule
 
 
+def needs_solver(schedule: Schedule, out: Path) -> bool:
+    """Tell whether any task is unfinished, or any round of aimed sampling is yet to be chosen."""
+    rounds = (rounds_in(out / part.rounds) for part in schedule.parts if part.rounds)
+    unsolved = any(not finished(out / task.folder) for task in schedule.every_task(out))
+    return unsolved or any(not each or each[-1].cases for each in rounds)
+
+
 def commit(schedule: Schedule, out: Path) -> None:
     """Make the folder this schedule's. A dry run never comes here, so it changes nothing."""
     before = last.parts if (last := stored(out)) else ()
@@ -98,16 +120,23 @@ def commit(schedule: Schedule, out: Path) -> None:
     for part in (*schedule.parts, *before):
         if part.at not in current:
             _withdraw(part, out / part.at)
-    unsolved = {task.folder for task in schedule.tasks if not (out / task.folder / RESULT).exists()}
+    tasks = schedule.every_task(out)
+    unsolved = {task.folder for task in tasks if not (out / task.folder / RESULT).exists()}
     for part in schedule.parts:
-        if part.at in current and (unsolved & set(part.plan.folders) if part.plan else unsolved):
+        own = unsolved & set(part.plan.folders) if part.plan and not part.rounds else unsolved
+        if part.at in current and own:
             _backdate(part, out)
+        for rounds in (out / part.at / ROUNDS).glob("*") if part.rounds else ():
+            if rounds.name != part.fingerprint:
+                remove(rounds)
+    for folder in unsolved:
+        (out / folder / ATTEMPT).unlink(missing_ok=True)
     for part in schedule.parts:
         write_text(out / part.at / RESOLVED, dump_yaml(part.study))
         if part.plan:
             write_text(out / part.at / PLAN, part.plan.model_dump_json())
     for task in schedule.tasks:
-        _prepare(task, out / task.folder)
+        prepare(task, out / task.folder)
     bulky = {"parts": {"__all__": {"plan"}}, "tasks": {"__all__": {"inputs"}}}
     write_text(out / SCHEDULE, schedule.model_dump_json(exclude=bulky))
 
@@ -131,7 +160,7 @@ def _withdraw(part: Part, folder: Path) -> None:
     for stamp in folder.glob(f"{STATE}/study-*"):
         stamp.unlink()
     analysed = json.loads((folder / ANALYSED).read_bytes()) if (folder / ANALYSED).exists() else []
-    for name in (*part.outputs, *analysed, ANALYSED):
+    for name in (*part.outputs, *part.extras, *analysed, ANALYSED):
         remove(folder / name)
 
 
@@ -143,7 +172,8 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def _prepare(task: Task, folder: Path) -> None:
+def prepare(task: Task, folder: Path) -> None:
+    """Give a task its folder."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / ATTEMPT).unlink(missing_ok=True)
     if not ((folder / RESULT).exists() and (folder / TASK).exists()):

@@ -18,8 +18,17 @@ from spanlife.errors import SpanlifeError
 from spanlife.files.atomic import write_text
 from spanlife.kinds import KINDS
 from spanlife.orchestration.job import explain
-from spanlife.orchestration.schedule import ANALYSED, FAILURE, STATE, SUMMARY, remove, require
-from spanlife.rating.batch.tasks import PLAN, Plan
+from spanlife.orchestration.schedule import (
+    ANALYSED,
+    FAILURE,
+    STATE,
+    SUMMARY,
+    Part,
+    prepare,
+    remove,
+    require,
+)
+from spanlife.rating.batch.tasks import PLAN, RESULT, Finished, Plan, Round, rounds_in, with_rounds
 
 
 def versions() -> dict[str, str]:
@@ -30,8 +39,18 @@ def versions() -> dict[str, str]:
     return {"spanlife": __version__, "python": platform.python_version(), **packages}
 
 
+def _part(folder: Path) -> Part:
+    return next(part for part in require(Path()).parts if Path(part.at) == folder)
+
+
 def _resolved(folder: Path) -> dict[str, Any]:
-    return next(part.study for part in require(Path()).parts if Path(part.at) == folder)
+    return _part(folder).study
+
+
+def _plan(folder: Path, rounds: int | None = None) -> Plan:
+    """Return a bridge's plan, with the cases of all its rounds or of the first few."""
+    plan, part = Plan.model_validate_json((folder / PLAN).read_bytes()), _part(folder)
+    return with_rounds(plan, rounds_in(Path(part.rounds))[:rounds]) if part.rounds else plan
 
 
 def _study(folder: Path) -> Any:
@@ -43,10 +62,33 @@ def _summarise(folder: Path, lines: Iterable[str]) -> None:
     write_text(folder / SUMMARY, "".join(f"{line}\n" for line in lines))
 
 
+def estimate(folder: Path) -> None:
+    from spanlife.rating.aiming import estimates
+    from spanlife.rating.capacity.sweep import Sweep
+
+    swept = Finished.model_validate_json(Path(str(_plan(folder, 0).sweep), RESULT).read_bytes())
+    found = estimates.estimate(_study(folder), Sweep.model_validate(swept.value))
+    estimates.write_estimates(found, folder / estimates.FILE)
+
+
+def aim(folder: Path, _fingerprint: str, number: str) -> None:
+    from spanlife.rating.aiming import estimates
+    from spanlife.rating.aiming.rounds import next_round
+
+    part, plan = _part(folder), _plan(folder, int(number) - 1)
+    with estimates.reading_estimates(folder / estimates.FILE) as found:
+        cases, tasks = next_round(plan, Path(), found, part.solver)
+    for task in tasks:
+        prepare(task, Path(task.folder))
+    light = tuple(task.model_copy(update={"inputs": {}}) for task in tasks)
+    chosen = Round(cases=tuple(cases), tasks=light)
+    write_text(Path(str(part.rounds), f"{number}.json"), chosen.model_dump_json())
+
+
 def collect(folder: Path) -> None:
     from spanlife.rating.batch.collect import collect
 
-    collect(Plan.model_validate_json((folder / PLAN).read_bytes()), Path(), folder, versions())
+    collect(_plan(folder), Path(), folder, versions())
 
 
 def fit(folder: Path) -> None:
@@ -88,18 +130,18 @@ def report(folder: Path) -> None:
     importlib.import_module(KINDS[_resolved(folder)["kind"]].page).write(folder.absolute())
 
 
-STEPS: dict[str, Callable[[Path], None]] = {
-    step.__name__: step for step in (collect, fit, route, analyse, report)
+STEPS: dict[str, Callable[..., None]] = {
+    step.__name__: step for step in (estimate, aim, collect, fit, route, analyse, report)
 }
 
 
-def run(step: str, folder: Path) -> int:
+def run(step: str, folder: Path, *more: str) -> int:
     """Run a step. If it fails, leave the reason and exit status for `spanlife run` to pass on."""
     try:
-        STEPS[step](folder)
+        STEPS[step](folder, *more)
     except Exception as error:
         status = error.exit_status if isinstance(error, SpanlifeError) else 1
-        log = folder / "logs" / f"{step}.log"
+        log = folder / "logs" / f"{'-'.join([step, *more])}.log"
         failure = {"message": explain(error), "status": status, "log": str(log)}
         print(f"Error: {failure['message']}", file=sys.stderr)
         write_text(Path(FAILURE), json.dumps(failure))
@@ -108,4 +150,4 @@ def run(step: str, folder: Path) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(run(sys.argv[1], Path(sys.argv[2])))
+    sys.exit(run(sys.argv[1], Path(sys.argv[2]), *sys.argv[3:]))

@@ -116,7 +116,7 @@ def test_a_job_refuses_another_version_and_probes_a_node_once(tmp_path, monkeypa
 @pytest.mark.parametrize("capacity", [-0.76, float("nan")])
 def test_a_capacity_below_zero_is_an_error(capacity, tmp_path, monkeypatch):
     wrong = result.SolveResult.model_construct(capacity_bsu=capacity, outcome="damage")
-    monkeypatch.setattr(solve, "solve", lambda *_, **__: wrong)
+    monkeypatch.setattr(solve, "solve_each", lambda *_, **__: {"onset": wrong})
     planned = planning.schedule(STUDY, tmp_path)
     schedule.commit(planned, tmp_path)
     folder = tmp_path / planned.parts[0].plan.cases[0].solve

@@ -34,7 +34,7 @@ COLUMNS = (
     OWN_FREQUENCY,
     *UPLIFT,
     LIMIT_STATE,
-    *("model_factor", "computed_bsu"),
+    *("model_factor", "computed_bsu", "pick"),
 )
 _EVERY_SPEED = tuple(range(MAX_SPEED_MPH + 1))
 
@@ -98,12 +98,17 @@ def factors(member: Dynamics, speeds_mph: tuple[float, ...]) -> NDArray[np.float
     return np.asarray(1 + np.max(increments, axis=0))
 
 
+def dynamics(member: Member, frequencies: Sequence[float]) -> Dynamics:
+    """Return what `factors` needs of a member, given the frequencies of the spans."""
+    return tuple(_member(member, frequencies).values())
+
+
 def _contenders(result: SolveResult, frequencies: Sequence[float]) -> list[Reserve]:
     """Return the reserves that are the weakest, or have the largest increment, at some speed."""
     reserves = sorted(result.reserves, key=lambda each: each.capacity_bsu)
     if not reserves:
         return []
-    members = [tuple(_member(each.member, frequencies).values()) for each in reserves]
+    members = [dynamics(each.member, frequencies) for each in reserves]
     amplified = np.array([factors(member, _EVERY_SPEED) for member in members])
     static = np.maximum([[each.capacity_bsu] for each in reserves], result.capacity_bsu)
     kept = {0, *(static / amplified).argmin(axis=0), *amplified.argmax(axis=0)}

@@ -31,26 +31,37 @@ def collect(plan: Plan, root: Path, out: Path, versions: Mapping[str, str]) -> N
     """Read the plan's tasks under `root`, and write the three tables in `out`."""
     found, study = _read(plan.folders, root), RatingStudy.model_validate(plan.study)
     samples = sample_table(study)
-    cases = [_case(case, plan, found, root) for case in plan.cases]
-    rows = [
-        _row(case, found, each["message"], samples)
-        for case, each in zip(plan.cases, cases, strict=True)
-    ]
+    cases, table = _tables(plan, found, root, samples)
     solver = {"model": str(MODEL_VERSION), "calculix": ", ".join(sorted(found.solver_versions))}
     results = store.Results(
         resolved=plan.study,
         versions={**versions, **solver},
         samples=samples,
-        cases=pd.DataFrame(cases),
-        frequencies=_frequencies(plan.cases, found),
+        cases=cases,
+        frequencies=_frequencies(plan, found),
         solves=found.solves,
         sweep=found.others.get(plan.sweep or "", {}),
     )
     store.write_results(out / store.FILE, results)
-    write_table(pd.DataFrame(rows, columns=[*capacities.COLUMNS, "solve"]), out / CAPACITIES)
+    write_table(table, out / CAPACITIES)
     sweep = Sweep.model_validate(results.sweep) if results.sweep else None
-    hertz = {(c.scenario, c.age_years): found.others.get(c.frequencies, ()) for c in plan.cases}
+    hertz = {when: found.others.get(folder, ()) for when, folder in _whens(plan).items()}
     write_table(hand_table.hand_table(study, sweep, hertz), out / hand_table.FILE)
+
+
+def gather(plan: Plan, root: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the table of capacities and that of frequencies, without writing them."""
+    found, study = _read(plan.folders, root), RatingStudy.model_validate(plan.study)
+    return _tables(plan, found, root, sample_table(study))[1], _frequencies(plan, found)
+
+
+def _tables(
+    plan: Plan, found: _Found, root: Path, samples: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    cases = [_case(case, plan, found, root) for case in plan.cases]
+    pairs = zip(plan.cases, cases, strict=True)
+    rows = [_row(case, found, each["message"], samples) for case, each in pairs]
+    return pd.DataFrame(cases), pd.DataFrame(rows, columns=[*capacities.COLUMNS, "solve"])
 
 
 def _read(folders: Iterable[str], root: Path) -> _Found:
@@ -70,7 +81,7 @@ def _read(folders: Iterable[str], root: Path) -> _Found:
 
 def _case(case: Case, plan: Plan, found: _Found, root: Path) -> dict[str, Any]:
     """Return the case's keys, with the reason and log of the first task of it that failed."""
-    cells = case.model_dump(exclude={"frequencies", "shared"}) | {"solve": case.result}
+    cells = case.model_dump(exclude={"frequencies", "shared", "pick"}) | {"solve": case.result}
     unsolved = case.result not in found.solves
     needs = {
         "the sweep failed: ": plan.sweep if unsolved and case.configuration == "ALC" else None,
@@ -99,14 +110,18 @@ def _row(case: Case, found: _Found, message: str, samples: pd.DataFrame) -> dict
         message=message,
         limit_state=case.limit_state,
         model_factor=float(samples["model_factor"][case.realisation]) if collapse else None,
-    ) | {"solve": case.result}
+    ) | {"solve": case.result, "pick": case.pick}
 
 
-def _frequencies(cases: Iterable[Case], found: _Found) -> pd.DataFrame:
-    folders = {(case.scenario, case.age_years): case.frequencies for case in cases}
+def _whens(plan: Plan) -> dict[tuple[str, float], str]:
+    own = {(case.scenario, case.age_years): case.frequencies for case in plan.cases}
+    return {(scenario, age): folder for scenario, age, folder in plan.frequencies} | own
+
+
+def _frequencies(plan: Plan, found: _Found) -> pd.DataFrame:
     rows = [
         (*when, span, frequency)
-        for when, folder in folders.items()
+        for when, folder in _whens(plan).items()
         for span, frequency in enumerate(found.others.get(folder, ()), start=1)
     ]
     return pd.DataFrame(rows, columns=["scenario", "age_years", "span", "frequency_hz"])

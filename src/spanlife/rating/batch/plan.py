@@ -47,37 +47,31 @@ def pushes(study: RatingStudy) -> list[tuple[LimitStateName, ...]]:
     return [group for group in wanted if group]
 
 
+def budgeted(study: RatingStudy) -> list[float]:
+    """Return the seconds of each solve that aimed sampling may make."""
+    if study.sampling.strategy != "aimed":
+        return []
+    seconds = budget(study).seconds_per_solve
+    each = [seconds * RELATIVE_COSTS[together[-1]][0] for together in pushes(study)]
+    return each * study.sampling.budget_solves
+
+
 def plan(study: RatingStudy, solver: str | None = None) -> tuple[Plan, list[Task]]:
     """Return the study's cases, and its tasks for one version of the solver, each once."""
-    tasks = _Tasks(study, or_installed(solver))
-    sweep = tasks.sweep()
-    cases = []
+    planner = Planner(study, or_installed(solver))
+    sweep, cases, frequencies = planner.sweep(), [], []
+    solved = study.realisations if study.sampling.strategy == "plain" else 0  # Rounds add theirs.
     for scenario, age in product(study.scenarios, study.ages_years):
-        frequencies = tasks.frequencies(scenario, age)
-        for index in range(1, study.realisations + 1):
-            cases += [
-                Case(
-                    scenario=scenario.name,
-                    configuration=configuration,
-                    age_years=age,
-                    realisation=index,
-                    solve=solve,
-                    frequencies=frequencies,
-                    limit_state=limit_state,
-                    shared=len(together) > 1,
-                )
-                for together in pushes(study)
-                for configuration, solve in tasks.solves(
-                    scenario, age, index, sweep, together
-                ).items()
-                for limit_state in together
-            ]
+        frequencies.append((scenario.name, age, planner.frequencies(scenario, age)))
+        for each in product(range(1, solved + 1), pushes(study), study.configurations):
+            cases += planner.cases(scenario, age, *each)
     resolved = study.model_dump(mode="json")
-    return Plan(study=resolved, cases=tuple(cases), sweep=sweep), list(tasks.found.values())
+    planned = Plan(study=resolved, cases=tuple(cases), sweep=sweep, frequencies=tuple(frequencies))
+    return planned, list(planner.found.values())
 
 
 @dataclass
-class _Tasks:
+class Planner:
     """Makes tasks, keeps the first of any that are equal, and returns their folders."""
 
     study: RatingStudy
@@ -85,6 +79,7 @@ class _Tasks:
     found: dict[str, Task] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        self._frequencies: dict[tuple[str, float], str] = {}
         self.size = budget(self.study)
         self.common = {
             "study": solver_study(self.study),
@@ -101,19 +96,45 @@ class _Tasks:
         return self._add("sweeps", name, "survey of the bridge", {"still": True})
 
     def frequencies(self, scenario: Scenario, age: float) -> str:
-        bridge = _REALISATION.dump_python(typical(self.study, age, scenario), mode="json")
-        name = digest([self.elastic_model, bridge])
-        label = f"frequencies at {self._when(scenario, age)}"
-        return self._add("frequencies", name, label, {"realisation": bridge})
+        if (key := (scenario.name, age)) not in self._frequencies:
+            bridge = _REALISATION.dump_python(typical(self.study, age, scenario), mode="json")
+            name = digest([self.elastic_model, bridge])
+            label = f"frequencies at {self._when(scenario, age)}"
+            self._frequencies[key] = self._add("frequencies", name, label, {"realisation": bridge})
+        return self._frequencies[key]
 
-    def solves(
+    def cases(
         self,
         scenario: Scenario,
         age: float,
         index: int,
-        sweep: str | None,
         limit_states: tuple[LimitStateName, ...],
-    ) -> dict[str, str]:
+        configuration: str,
+    ) -> list[Case]:
+        """Return the cases of one bridge, for limit states that share a push."""
+        solve = self._solve(scenario, age, index, limit_states, configuration)
+        return [
+            Case(
+                scenario=scenario.name,
+                configuration=configuration,
+                age_years=age,
+                realisation=index,
+                solve=solve,
+                frequencies=self.frequencies(scenario, age),
+                limit_state=limit_state,
+                shared=len(limit_states) > 1,
+            )
+            for limit_state in limit_states
+        ]
+
+    def _solve(
+        self,
+        scenario: Scenario,
+        age: float,
+        index: int,
+        limit_states: tuple[LimitStateName, ...],
+        configuration: str,
+    ) -> str:
         bridge = realisation(self.study, index, age, scenario)
         inputs: dict[str, Any] = {
             "realisation": _REALISATION.dump_python(bridge, mode="json"),
@@ -126,17 +147,13 @@ class _Tasks:
         if "collapse" in limit_states:
             sampled = {"model_factor_mean", "model_factor_cov"}
             inputs |= {"collapse": self.study.collapse.model_dump(exclude=sampled), "audit": False}
-        content = digest([self.model, inputs])
-        return {
-            configuration: self._add(
-                "solves",
-                f"{configuration.lower()}-{content}",
-                f"{configuration}, {self._when(scenario, age)}, realisation {index}{which}",
-                inputs | {"configuration": configuration},
-                sweep,  # ELC can do without, but it saves each solve a survey of the bridge.
-            )
-            for configuration in self.study.configurations
-        }
+        return self._add(
+            "solves",
+            f"{configuration.lower()}-{digest([self.model, inputs])}",
+            f"{configuration}, {self._when(scenario, age)}, realisation {index}{which}",
+            inputs | {"configuration": configuration},
+            self.sweep(),  # ELC can do without, but it saves each solve a survey of the bridge.
+        )
 
     def _when(self, scenario: Scenario, age: float) -> str:
         return f"{age:g} years" + (f" ({scenario.name})" if len(self.study.scenarios) > 1 else "")

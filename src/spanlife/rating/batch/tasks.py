@@ -5,6 +5,7 @@ finished is found again by any study that needs it.
 """
 
 import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -61,6 +62,8 @@ class Case(Section):
     limit_state: str = "onset"
     shared: bool = False
     """Whether its task has a result for each of several limit states."""
+    pick: Literal["aimed", "random", "plain"] | None = None
+    """How a round of aimed sampling chose it."""
 
     @property
     def result(self) -> str:
@@ -75,12 +78,38 @@ class Plan(Section):
     study: dict[str, Any]
     cases: tuple[Case, ...]
     sweep: str | None = None
+    frequencies: tuple[tuple[str, float, str], ...] = ()
+    """Each scenario and age, with the folder of its frequencies."""
 
     @property
     def folders(self) -> list[str]:
         """The folders of the tasks that it needs, each once."""
         needed = (folder for case in self.cases for folder in (case.solve, case.frequencies))
-        return list(dict.fromkeys(filter(None, (self.sweep, *needed))))
+        return list(
+            dict.fromkeys(filter(None, (self.sweep, *needed, *(f[2] for f in self.frequencies))))
+        )
+
+
+class Round(Section):
+    """The cases that one round of aimed sampling adds to a plan. The last round has none."""
+
+    cases: tuple[Case, ...]
+    tasks: tuple[Task, ...]
+    """Without their inputs."""
+
+
+def rounds_in(folder: Path) -> list[Round]:
+    """Return the rounds that have been chosen so far, in order."""
+    found: list[Round] = []
+    while (path := folder / f"{len(found) + 1}.json").is_file():
+        found.append(Round.model_validate_json(path.read_bytes()))
+    return found
+
+
+def with_rounds(plan: Plan, rounds: Iterable[Round]) -> Plan:
+    """Return a plan with the cases of these rounds."""
+    added = (case for each in rounds for case in each.cases)
+    return plan.model_copy(update={"cases": (*plan.cases, *added)})
 
 
 class Finished(Section):

@@ -110,7 +110,7 @@ class HandCheck:
         found = own + np.zeros_like(self.left.webs)
         for (i, j), weak in self._weak.items():
             found[..., i] += weak * np.where(self._weak[j, i], _ENDLESS_M, own[j])
-        return found
+        return np.asarray(found)
 
     def unheld_neighbours(self, places: Iterable[Place]) -> frozenset[Place]:
         """Return the panels that could buckle together with these, across a weak stiffener."""

@@ -33,6 +33,8 @@ NEAR = 1.2
 """A coarse mesh is not trusted with a mode or a stress within this factor of the push's end."""
 SMOOTH, COARSE, CLOSEST = 0.085, 0.12, 3.0
 """A mode of more than the second `coarseness` is meshed closer, to reach the first."""
+PATIENCE = 3
+"""From this attempt on, all like panels are meshed closer at once, and not one after another."""
 EVEN = 0.015
 """A long element may hide this share of a plate's thickness."""
 
@@ -218,6 +220,9 @@ def linearise(
         if found.first_buckling < 2 * PROBE_FACTOR:
             break  # It falls under its own weight, or nearly, and more modes would be noise.
         coarse = {p: by for p, by in found.too_coarse().items() if p not in found.doubtful() - fine}
+        if attempt >= PATIENCE:
+            members = {place.member for place in coarse}
+            coarse = dict.fromkeys((p for p in fine if p.member in members), (1.5, 1.5)) | coarse
         wanted = (
             fine | found.doubtful(),
             closer | {p: _times(by, closer.get(p, (1.0, 1.0))) for p, by in coarse.items()},

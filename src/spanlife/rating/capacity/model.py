@@ -108,11 +108,15 @@ class BridgeModel:
     @cached_property
     def sway_stresses(self) -> Array:
         """The stresses below which each panel's bottom and top flange cannot buckle sideways."""
-        mesh, forces = self.mesh, self._sway_forces
+        return np.asarray(self._sway_forces / self.strut_areas)
+
+    @cached_property
+    def strut_areas(self) -> Array:
+        """The area of each of those flanges, with a sixth of its web."""
+        mesh = self.mesh
         widths = np.array([[flange.across[-1] for flange in pair] for pair in mesh.flanges])
         webs = self.panel_thickness * [panel.across[-1] for panel in mesh.panels]
-        areas = widths * self.plate_thickness[self.flange_plates] + webs[:, None] / 6
-        return np.asarray(forces / areas)
+        return np.asarray(widths * self.plate_thickness[self.flange_plates] + webs[:, None] / 6)
 
     @cached_property
     def sway_margins(self) -> Array:

@@ -36,6 +36,8 @@ class Position:
     estimate: Estimate
     demands: tuple[Demand, ...] = ()
     """Those of self-weight and of the train."""
+    jacks: tuple[Demand, ...] = ()
+    """Those of a `Sweep`."""
 
     @classmethod
     def of(
@@ -82,7 +84,10 @@ class Search:
                 "loads.alc_position_m: the train is off the bridge. Move it, or omit this."
             )
         positions = [
-            Position.of(each.placement, model, sweep.permanent, each.demand) for each in candidates
+            replace(
+                Position.of(each.placement, model, sweep.permanent, each.demand), jacks=sweep.jacks
+            )
+            for each in candidates
         ]
         return cls(positions, solver, journal)
 
@@ -92,7 +97,11 @@ class Search:
             self.linearised(min(self.positions, key=lambda each: each.estimate.first_damage))
         most = BOWED_MARGIN * self.positions[0].rough.study.solve.max_load_factor
         while True:
-            least = {p: self.expected(p).min() for p in self.positions if p not in self.pushed}
+            corrections, waiting = (
+                self._corrections(),
+                (p for p in self.positions if p not in self.pushed),
+            )
+            least = {p: self.expected(p, corrections).min() for p in waiting}
             if self.pushed:
                 worth = WORTH_PUSHING * min(self.pushed.values())
                 least = {each: load for each, load in least.items() if load < worth}
@@ -104,17 +113,17 @@ class Search:
                 return ready
             self.linearised(weakest)
 
-    def expected(self, position: Position) -> Array:
+    def expected(self, position: Position, corrections: Array | None = None) -> Array:
         """Return the load at damage for each site, as well as it is known."""
         if position in self.solved:
             found = _loads(self.solved[position]) * self._gains()
             return np.maximum(found, self.pushed.get(position, 0.0))
-        return position.theory * self._corrections()
+        return position.theory * (self._corrections() if corrections is None else corrections)
 
     def others(self, position: Position) -> list[Estimate]:
         """Return the corrected estimates of every other position."""
-        rest = (each for each in self.positions if each is not position)
-        return [replace(each.estimate, corrected=self.expected(each)) for each in rest]
+        rest, by = (each for each in self.positions if each is not position), self._corrections()
+        return [replace(each.estimate, corrected=self.expected(each, by)) for each in rest]
 
     def linearised(self, position: Position) -> Linearised:
         """Return a position's linear solve, which is made once."""

@@ -35,8 +35,7 @@ class Ranking:
 
     def add_lifted(self, load: float, solver: LinearSolver) -> None:
         """Add each position that matters again, on the bearings that it touches at `load`."""
-        held = [(p, p.estimate, self.expected(p).min()) for p in self.loads]
-        self.floors = lifted_off(held, load, solver)
+        self.floors = lifted_off([(each, each.estimate) for each in self.loads], load, solver)
         self.add(self.floors)
 
     def expected(self, position: Position) -> Array:

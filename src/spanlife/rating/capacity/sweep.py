@@ -12,8 +12,11 @@ from spanlife.rating.capacity.loading import Placement, rating_train, train_load
 from spanlife.rating.capacity.model import BridgeModel, build_model
 from spanlife.rating.population.realisations import as_built
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.limit_states import UNLIMITED
 from spanlife.structure.loads import downward
 from spanlife.structure.mesh import Array
+
+JACK_N = 1e7
 
 
 class Candidate(Section):
@@ -31,6 +34,8 @@ class Sweep(Section):
     elc: Candidate
     alc: tuple[Candidate, ...] = ()
     """The positions that are worst for some plate. The first is worst for the bridge."""
+    jacks: tuple[Demand, ...] = ()
+    """Those of JACK_N upwards at each bearing. There are none if no load could lift one."""
 
 
 def sweep(study: RatingStudy, folder: Path, *, moving: bool = True) -> Sweep:
@@ -44,7 +49,8 @@ def sweep(study: RatingStudy, folder: Path, *, moving: bool = True) -> Sweep:
     shares = np.array([_effects(model, each.demand) for each in tried])
     critical = [tried[i] for i in np.unique(shares.argmax(axis=0)[shares.max(axis=0) > 0])]
     critical.sort(key=lambda c: Estimate.of(model, standing.permanent, c.demand).first_damage)
-    return Sweep(permanent=standing.permanent, elc=standing.elc, alc=tuple(critical))
+    jacks = standing.jacks or _jacks(model, solver, standing.permanent, critical)
+    return Sweep(permanent=standing.permanent, elc=standing.elc, alc=tuple(critical), jacks=jacks)
 
 
 def survey(model: BridgeModel, solver: LinearSolver) -> Sweep:
@@ -52,7 +58,22 @@ def survey(model: BridgeModel, solver: LinearSolver) -> Sweep:
     train = downward(train_load(model.study, model.mesh, None))
     states = solver.static("survey", model.shells, [model.self_weight, train])
     permanent, elc = (Demand.of(model, state) for state in states)
-    return Sweep(permanent=permanent, elc=Candidate(placement=None, demand=elc))
+    even = Candidate(placement=None, demand=elc)
+    return Sweep(permanent=permanent, elc=even, jacks=_jacks(model, solver, permanent, [even]))
+
+
+def _jacks(
+    model: BridgeModel, solver: LinearSolver, permanent: Demand, trains: list[Candidate]
+) -> tuple[Demand, ...]:
+    every = np.reshape([each.demand.bearings for each in trains], (-1, len(permanent.bearings)))
+    live = every.min(axis=0, initial=0.0)
+    if (permanent.bearings + UNLIMITED * live).min() >= 0:
+        return ()
+    sizes = np.zeros((len(model.mesh.bearings), len(model.mesh.nodes)))
+    for own, bearing in zip(sizes, model.mesh.bearings, strict=True):
+        own[bearing.nodes] = -JACK_N * bearing.shares
+    states = solver.static("jacks", model.shells, [downward(each) for each in sizes])
+    return tuple(Demand.of(model, state) for state in states)
 
 
 def _effects(model: BridgeModel, demand: Demand) -> Array:

@@ -9,15 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spanlife.calculix.linear import LinearSolver
-from spanlife.rating.capacity.estimate import Demand, Estimate
+from spanlife.rating.capacity.estimate import NEVER, Demand, Estimate
 from spanlife.rating.capacity.loading import train_load
+from spanlife.rating.capacity.model import BridgeModel
 from spanlife.rating.capacity.position import WORTH_PUSHING, Position, Search
+from spanlife.rating.capacity.sweep import JACK_N
 from spanlife.structure.loads import downward
-
-MOST_SHED = 1.7
-"""Lifting a neighbour's end takes a span from nearly fixed to simple, which is less than this."""
-LEVERAGE = 20
-"""Nor does a stress gain more than this many times the pull's share of the train's weight."""
+from spanlife.structure.mesh import Array
+from spanlife.structure.sections import MOMENTS, SHEARS
 
 
 @dataclass(frozen=True)
@@ -44,25 +43,63 @@ def lifted_positions(search: Search, load: float) -> dict[Position, float]:
 
     With each goes the load at which it first lifts, below which it cannot govern.
     """
-    held = [(p, _estimate(search, p), search.expected(p).min()) for p in search.positions]
-    return lifted_off(held, load, search.solver)
+    return lifted_off([(p, _estimate(search, p)) for p in search.positions], load, search.solver)
 
 
 def lifted_off(
-    held: list[tuple[Position, Estimate, float]], load: float, solver: LinearSolver
+    held: list[tuple[Position, Estimate]], load: float, solver: LinearSolver
 ) -> dict[Position, float]:
-    """Do the same from each position's estimate, and the load that it is expected to take."""
-    found = {}
-    for number, (position, estimate, expected) in enumerate(held):
-        dead, live = estimate.reactions
-        pulls = np.maximum(-dead - load * live, 0)
-        shed = min(1 + LEVERAGE * pulls.sum() / max(load * live.sum(), 1), MOST_SHED)
-        if pulls.any() and expected < WORTH_PUSHING * shed * load:
-            pulling = frozenset(np.flatnonzero(pulls).tolist())
-            lifted = settled(position, pulling, load, solver, f"lifted{number}")
-            if lifted.rough.lifted:
-                found[lifted] = float(estimate.lifts.min())
+    """Do the same from each position's best estimate."""
+    found, models = {}, dict[frozenset[int], BridgeModel]()
+    for number, (position, estimate) in enumerate(held):
+        if estimate.lifts.min() < WORTH_PUSHING * load:
+            pulling = frozenset(np.flatnonzero(estimate.lifts < load).tolist())
+            if position.jacks:
+                lifted, demands = _jacked(position, pulling, load)
+                model = models.setdefault(lifted, replace(position.rough, lifted=lifted))
+                free = Position.of(position.placement, model, *demands)
+            else:
+                free = settled(position, pulling, load, solver, f"lifted{number}")
+            if free.rough.lifted:
+                found[free] = float(estimate.lifts.min())
     return found
+
+
+def _jacked(
+    position: Position, lifted: frozenset[int], load: float
+) -> tuple[frozenset[int], tuple[Demand, Demand]]:
+    """Do what `settled` does by superposition: a jack at each bearing cancels its spring's pull."""
+    springs = np.array([each.bearings for each in position.jacks]).T
+    held, tried = np.array([each.bearings for each in position.demands]).T, []
+    while lifted not in tried:
+        tried.append(lifted)
+        free, forces = sorted(lifted), np.zeros_like(held)
+        both = JACK_N * np.eye(len(free)) + springs[np.ix_(free, free)]
+        forces[free] = np.linalg.lstsq(both, -held[free], rcond=1e-9)[0]
+        lifted = frozenset(np.flatnonzero((held + springs @ forces) @ [1, load] < 0).tolist())
+    dead, live = (
+        _with_jacks(position, *each) for each in zip(position.demands, forces.T, strict=True)
+    )
+    return tried[-1], (dead, live)
+
+
+def _with_jacks(position: Position, held: Demand, forces: Array) -> Demand:
+    """Peak stresses do not add, so each follows the moment or shear at its place."""
+    added = {
+        name: getattr(held, name)
+        + np.tensordot(forces, [getattr(each, name) for each in position.jacks], 1)
+        for name in ("panels", "bearings", "sections")
+    }
+    before, after = np.abs(held.sections), np.abs(added["sections"])
+    growth = [
+        after[:, own].max(axis=1) / (before[:, own].max(axis=1) + 1) for own in (MOMENTS, SHEARS)
+    ]
+    places = (panel.place for panel in position.rough.mesh.panels)
+    ratios = dict(zip(places, np.max(growth, axis=0), strict=True))
+    scaled = [ratios.get(plate.place, NEVER) for plate in position.rough.gauges.plates]
+    most = held.plates + np.abs(forces) @ [each.plates for each in position.jacks]
+    added["plates"] = np.minimum(np.multiply(held.plates, scaled), most)
+    return Demand(**{name: values.tolist() for name, values in added.items()})
 
 
 def _estimate(search: Search, position: Position) -> Estimate:

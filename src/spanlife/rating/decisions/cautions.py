@@ -61,7 +61,7 @@ def _failed_solves(forecast: Forecast, capacities: pd.DataFrame) -> Iterator[str
             f"The ratings concerned {fate}. Mend the cause and run again."
         )
     sizes = capacities.groupby(_CASE).size()
-    if sizes.min() < sizes.max():
+    if sizes.min() < sizes.max() and not forecast.is_aimed:
         yield (
             f"The samples differ in size, from {sizes.min()} to {sizes.max()}. If failed solves "
             "were left out, put them back as `error` or `lower_bound`: they may be the weakest."
@@ -87,7 +87,12 @@ def _uplift(capacities: pd.DataFrame) -> Iterator[str]:
 
 
 def _fits(forecast: Forecast) -> Iterator[str]:
-    ratings = forecast.ratings
+    ratings = forecast.studied
+    beyond = ratings[
+        (ratings["status"] == "extrapolated") & ratings["ra_continuous"].between(0, TOP_RA)
+    ]
+    if len(beyond):
+        yield f"At {_ages(beyond)} the ratings lie outside the range of the solves."
     if len(poor := ratings[ratings["status"] == "poor_fit"]):
         yield (
             f"The lognormal curve fits poorly at {_ages(poor)}. Those ratings rest on the lower of "
@@ -114,7 +119,7 @@ def _sample_size(forecast: Forecast) -> Iterator[str]:
 def _borderline(forecast: Forecast) -> Iterator[str]:
     answer, ratings = Answer(forecast), forecast.ratings
     now = answer.outlook.at(answer.age, answer.speed)
-    if ra_name(now.low) == ra_name(now.high):
+    if ra_name(now.low) == ra_name(now.high) or forecast.is_aimed:
         return
     rows = ratings[
         (ratings["scenario"] == forecast.baseline) & (ratings["speed_mph"] == answer.speed)

@@ -13,6 +13,7 @@ from spanlife.files.atomic import write_text
 from spanlife.files.tables import read_result, write_table
 from spanlife.rating.batch import hand_table
 from spanlife.rating.batch.capacities import LIMIT_STATE
+from spanlife.rating.decisions.aimed import fit_aimed, plain_sample
 from spanlife.rating.decisions.answer import Answer
 from spanlife.rating.decisions.by_hand import above_hand_check
 from spanlife.rating.decisions.cautions import cautions, listed
@@ -65,7 +66,8 @@ class Fitted:
     @cached_property
     def capacities(self) -> pd.DataFrame:
         table = read_capacities(self.folder / (AS_READ if self.record.source else CAPACITIES))
-        return rows_of(table, self.state)
+        rows = rows_of(table, self.state)
+        return plain_sample(rows) if (rows["pick"] == "plain").any() else rows
 
     @cached_property
     def hand_check(self) -> pd.DataFrame | None:
@@ -80,6 +82,7 @@ class Fitted:
     def cautions(self) -> list[str]:
         """Return what a reader must know before relying on the ratings, the gravest first."""
         found = cautions(self.forecast, self.capacities, self.table("bde.csv"))
+        found += self.record.sampling_notes.get(self.state, ())
         if self.hand_check is None:
             return found
         above = above_hand_check(self.forecast.ratings, self.hand_check, self.state)
@@ -129,7 +132,8 @@ def fit_folder(out: Path, study: RatingStudy) -> list[str]:
     """
     found = (*input_cautions(study), *assumptions(study))
     record = FitRecord.of(study).model_copy(update={"cautions": found})
-    return _fit(read_capacities(out / CAPACITIES), out, record)
+    aimed = study if study.sampling.strategy == "aimed" else None
+    return _fit(read_capacities(out / CAPACITIES), out, record, aimed)
 
 
 def fit_table(path: Path, out: Path, record: FitRecord, *, needs_speeds: bool = False) -> list[str]:
@@ -137,6 +141,11 @@ def fit_table(path: Path, out: Path, record: FitRecord, *, needs_speeds: bool = 
     table = read_capacities(path)
     if path.resolve() in [(out / name).resolve() for name in (*OUTPUTS, "report.html")]:
         raise InputError(f"{path} would be overwritten by a result. Choose another --out folder.")
+    if (table["pick"] == "aimed").any():
+        raise InputError(
+            f"{path}: pick: these solves were aimed at weak bridges, so they are no random sample. "
+            "Fit the population.csv beside them, or run the study again."
+        )
     if needs_speeds and not has_dynamics(table):
         raise InputError(
             f"{path}: ratings at speed need the columns length_m, determinant_length_m and "
@@ -146,7 +155,9 @@ def fit_table(path: Path, out: Path, record: FitRecord, *, needs_speeds: bool = 
     return _fit(table, out, record.model_copy(update={"source": path.name}))
 
 
-def _fit(table: pd.DataFrame, out: Path, record: FitRecord) -> list[str]:
+def _fit(
+    table: pd.DataFrame, out: Path, record: FitRecord, aimed: RatingStudy | None = None
+) -> list[str]:
     fit = record.fit.model_copy(update={"today": record.fit.today or date.today().year})
     speeds = {*record.speeds_mph, *([] if fit.line_speed_mph is None else [fit.line_speed_mph])}
     if not has_dynamics(table) and (table["outcome"] != "error").any():
@@ -158,7 +169,10 @@ def _fit(table: pd.DataFrame, out: Path, record: FitRecord) -> list[str]:
     states = tuple(dict.fromkeys([*(s for s in record.limit_states if s in present), *present]))
     changes = {"fit": fit, "speeds_mph": speeds_mph, "works": works, "limit_states": states}
     record = record.model_copy(update=changes)
-    tables = fit_tables(table, record.speeds_mph, fit)
+    if aimed:
+        tables, record = fit_aimed(table, out, record, aimed)
+    else:
+        tables = fit_tables(table, record.speeds_mph, fit)
     forecasts = {name: Forecast(record, rows_of(tables.ratings, name)) for name in states}
     decided = (
         pd.concat([make(each).assign(limit_state=name) for name, each in forecasts.items()])

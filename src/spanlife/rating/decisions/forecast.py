@@ -35,6 +35,22 @@ class Forecast:
         """Whether nothing is done in the baseline."""
         return self.record.works.get(self.baseline) == ()
 
+    @property
+    def is_aimed(self) -> bool:
+        """Whether the ratings come from a corrected population, and so are for every year."""
+        return (
+            "limit_state" in self.ratings
+            and self.ratings["limit_state"].iloc[0] in self.record.aimed
+        )
+
+    @cached_property
+    def studied(self) -> pd.DataFrame:
+        """The ratings at the ages that were solved, and today's if every year has its own."""
+        shown = [*self.record.ages_years, self.record.age_today]
+        return (
+            self.ratings[self.ratings["age_years"].isin(shown)] if self.is_aimed else self.ratings
+        )
+
     @cached_property
     def configurations(self) -> list[str]:
         return list(self.ratings["configuration"].unique())

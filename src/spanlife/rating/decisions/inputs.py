@@ -124,6 +124,10 @@ def _idle_keys(study: RatingStudy) -> Iterator[str]:
         "where no bridge is screened": (solve.protocol != "adaptive" or not solve.screening)
         and ("solve.audit_every",),
         "where every zone has a law of its own": own_laws == len(ZONES) and ("corrosion.law.",),
+        "unless sampling.strategy is aimed": study.sampling.strategy != "aimed"
+        and ("sampling.width_ra", "sampling.budget_solves", "sampling.round_solves"),
+        "on a corrected population": study.sampling.strategy == "aimed"
+        and ("fit.estimator", "fit.resamples", "fit.assumed_dispersion"),
         "without collapse in limit_states": "collapse" not in study.limit_states
         and tuple(f"collapse.{key}" for key in Collapse.model_fields if key != "max_load_factor"),
         "on collapse, which has collapse.hardening_mpa": "collapse" in study.limit_states

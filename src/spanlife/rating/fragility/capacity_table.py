@@ -44,6 +44,7 @@ _COLUMNS = (
     Column(OWN_FREQUENCY, required=False, minimum=0.01, maximum=MAX_OWN_HZ),
     Column("uplift_bsu", required=False),
     Column("uplift_at", "text", required=False),
+    Column("pick", "text", required=False),
     Column(LIMIT_STATE, "text", required=False, choices=get_args(LimitStateName)),
 )
 _Size = Annotated[float, Field(ge=0.01, le=1000)]

@@ -43,6 +43,12 @@ class FitRecord(Section):
     """Those on the inputs of that run."""
     limit_states: tuple[str, ...] = (ONSET,)
     """Those that were rated. The first leads the report."""
+    aimed: tuple[str, ...] = ()
+    """Those that were rated from a corrected population, and so for every year."""
+    ages_years: tuple[float, ...] = ()
+    """The ages at which an aimed study was solved."""
+    sampling_notes: dict[str, tuple[str, ...]] = {}  # noqa: RUF012 - pydantic copies it
+    """By limit state, how its aimed sampling went."""
 
     @classmethod
     def of(cls, study: RatingStudy) -> Self:

@@ -1,7 +1,7 @@
 """Capacities to the tables of fragilities, ratings and BDEs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -42,15 +42,24 @@ def fit_tables(capacities: pd.DataFrame, speeds: tuple[float, ...], fit: Fit) ->
     """
     if LIMIT_STATE not in capacities:
         return _fit_one(capacities, speeds, fit)
-    found = {
-        name: vars(_fit_one(rows, speeds, fit))
-        for name, rows in capacities.groupby(LIMIT_STATE, sort=False)
-    }
-    joined = (
-        pd.concat([each[table].assign(limit_state=name) for name, each in found.items()])
+    groups = capacities.groupby(LIMIT_STATE, sort=False)
+    return joined({str(name): _fit_one(rows, speeds, fit) for name, rows in groups})
+
+
+def joined(found: Mapping[str, Tables]) -> Tables:
+    """Return the tables of several limit states as one set."""
+    frames = (
+        pd.concat([vars(each)[table].assign(limit_state=name) for name, each in found.items()])
         for table in ("fragility", "ratings", "bde")
     )
-    return Tables(*(table.reset_index(drop=True) for table in joined))
+    return Tables(*(frame.reset_index(drop=True) for frame in frames))
+
+
+def whole_numbers(ratings: pd.DataFrame) -> pd.DataFrame:
+    """Return a table of ratings whose RA numbers are written without a decimal point."""
+    return ratings.astype(
+        dict.fromkeys(("ra", "ra_low", "ra_high", "realisations_to_settle"), "Int64")
+    )
 
 
 def _fit_one(capacities: pd.DataFrame, speeds: tuple[float, ...], fit: Fit) -> Tables:
@@ -69,11 +78,12 @@ def _fit_one(capacities: pd.DataFrame, speeds: tuple[float, ...], fit: Fit) -> T
         for column, (speed, found) in enumerate(zip(speeds, known[key], strict=True)):
             sample, start = moving.sample(column), case | {"speed_mph": speed}
             counts = {"realisations": len(rows), "damaged": sample.failures, "errors": errors}
-            fragility.append(start | _fragility(found, sample, fit) | counts)
-            ratings.append(start | _rating(found, sample, fit) | counts | {"note": found.note})
-        bde.append(case | _bde(speeds, known[key]) | {"errors": errors})
-    whole = dict.fromkeys(("ra", "ra_low", "ra_high", "realisations_to_settle"), "Int64")
-    return Tables(pd.DataFrame(fragility), pd.DataFrame(ratings).astype(whole), pd.DataFrame(bde))
+            fragility.append(start | fragility_row(found, sample, fit.estimator) | counts)
+            rated = not math.isnan(found.load.value)
+            settle = realisations_to_settle(found, sample.size, fit) if rated else None
+            ratings.append(start | rating_row(found, settle) | counts | {"note": found.note})
+        bde.append(case | bde_row(speeds, known[key]) | {"errors": errors})
+    return Tables(pd.DataFrame(fragility), whole_numbers(pd.DataFrame(ratings)), pd.DataFrame(bde))
 
 
 def _cases(capacities: pd.DataFrame) -> Iterator[tuple[Row, pd.DataFrame]]:
@@ -112,13 +122,14 @@ def _no_higher_than(found: Assessment, slower: Bounded) -> Assessment:
     return replace(found, load=held, note="; ".join(filter(None, notes)))
 
 
-def _fragility(found: Assessment, sample: Sample, fit: Fit) -> Row:
+def fragility_row(found: Assessment, sample: Sample, estimator: str) -> Row:
+    """Return the cells of fragility.csv."""
     curve, rated = found.curve, found.status != "withheld"
     return {
         "median_bsu": curve.median if curve else math.nan,
         "dispersion": curve.dispersion if curve else math.nan,
         "status": found.status,
-        "estimator": fit.estimator,
+        "estimator": estimator,
         "fit_p_value": found.p_value,
         "lowest_bsu": sample.loads.min() if rated else math.nan,
         "probability_bound": failure_bound(sample.failures, sample.size)
@@ -127,9 +138,9 @@ def _fragility(found: Assessment, sample: Sample, fit: Fit) -> Row:
     }
 
 
-def _rating(found: Assessment, sample: Sample, fit: Fit) -> Row:
+def rating_row(found: Assessment, settle: int | None = None) -> Row:
+    """Return the cells of ratings.csv."""
     value, low, high = (x - RA0_BSU for x in (found.load.value, found.load.low, found.load.high))
-    settle = None if math.isnan(value) else realisations_to_settle(found, sample.size, fit)
     return {
         "ra_continuous": value,
         "ra": ra_number(value),
@@ -142,7 +153,8 @@ def _rating(found: Assessment, sample: Sample, fit: Fit) -> Row:
     }
 
 
-def _bde(speeds: tuple[float, ...], found: list[Assessment]) -> Row:
+def bde_row(speeds: tuple[float, ...], found: list[Assessment]) -> Row:
+    """Return the cells of bde.csv."""
     bde = fit_bde(np.array(speeds), np.array([each.load.value - RA0_BSU for each in found]))
     return {
         "p1": bde.p1,

@@ -80,7 +80,7 @@ def sample_table(study: RatingStudy) -> "pd.DataFrame":
 
     design = _design(study.sampling, study.seed, study.realisations)
     index = pd.RangeIndex(1, study.realisations + 1, name="realisation")
-    table = pd.DataFrame([_values(study, row) for row in design], index=index)
+    table = pd.DataFrame(_values(study, design), index=index)
     return (
         table.assign(model_factor=model_factors(study))
         if "collapse" in study.limit_states
@@ -110,29 +110,28 @@ def _design(sampling: Sampling, seed: int, realisations: int) -> Array:
     return batched_hypercube(sizes, len(VARIABLES), seed, sampling.correlation())[:realisations]
 
 
-def _values(study: RatingStudy, row: Array) -> dict[str, float]:
-    """Turn one row of probabilities into the values of the variables."""
+def _values(study: RatingStudy, design: Array) -> dict[str, Array]:
+    """Turn a row of probabilities, or many rows, into the values of the variables."""
     steel, sampling = study.bridge.steel, study.sampling
-    p = dict(zip(VARIABLES, row.tolist(), strict=True))
-    z = {name: NormalDist().inv_cdf(p[name]) for name in VARIABLES}  # Spares loading scipy.
+    p, score = dict(zip(VARIABLES, design.T, strict=True)), np.vectorize(NormalDist().inv_cdf)
     mean_modulus = steel.modulus_gpa * sampling.modulus_bias
     values = {
-        "yield_mpa": steel.yield_mpa * math.exp(sampling.yield_sigma * z["yield"]),
-        "modulus_gpa": mean_modulus * (1 + sampling.modulus_cov * z["modulus"]),
-        "bearing_factor": 1 + sampling.bearing_cov * z["bearing"],
+        "yield_mpa": steel.yield_mpa * np.exp(sampling.yield_sigma * score(p["yield"])),
+        "modulus_gpa": mean_modulus * (1 + sampling.modulus_cov * score(p["modulus"])),
+        "bearing_factor": 1 + sampling.bearing_cov * score(p["bearing"]),
     }
     for zone in ZONES:
-        values[f"{zone}_depth_score"] = z[f"{zone}_depth"]
+        values[f"{zone}_depth_score"] = score(p[f"{zone}_depth"])
         for axis, shape in (("along", sampling.shape_along), ("across", sampling.shape_across)):
             for name in (f"{zone}_alpha_{axis}", f"{zone}_beta_{axis}"):
-                values[name] = float(shape.quantile(p[name]))
+                values[name] = shape.quantile(p[name])
     return values
 
 
 def _aged(
     study: RatingStudy, row: Array, age_years: float, scenario: Scenario | None
 ) -> Realisation:
-    values = _values(study, row)
+    values = {name: float(value) for name, value in _values(study, row).items()}
     medians = median_depths(study, age_years, scenario)
     depths: dict[str, float] = {}
     fields: dict[str, BetaField] = {}

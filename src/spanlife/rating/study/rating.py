@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from spanlife.corrosion.settings import Corrosion
 from spanlife.files.sections import Count, Name, Number, Section
@@ -25,6 +25,7 @@ from spanlife.structure.loads import trackbed
 from spanlife.structure.settings import MeshSettings
 from spanlife.traffic.library import load_vehicle
 
+POPULATION = 10_000
 Age = Annotated[Number, Field(ge=0, le=500)]
 Speed = Annotated[Number, Field(ge=0, le=100)]
 
@@ -39,7 +40,8 @@ class RatingStudy(Section):
     seed: Annotated[Count, Field(ge=0, lt=2**63)] = 1
     """One seed gives one result."""
     realisations: Annotated[Count, Field(ge=1, le=10_000)] = 30
-    """The number of sampled bridges. Each is solved at every age."""
+    """The number of sampled bridges. Each is solved at every age, unless `sampling.strategy` is
+    `aimed`: they are then the population, and by default 10,000."""
     ages_years: Annotated[tuple[Age, ...], Field(min_length=1, max_length=200)]
     """The ages at which the bridge is rated."""
     speeds_mph: Annotated[tuple[Speed, ...], Field(min_length=1, max_length=200)] = (
@@ -75,6 +77,13 @@ class RatingStudy(Section):
     """From capacities to ratings."""
     preliminary: Preliminary = Preliminary()
     """The optional analyses of the `preliminary` target."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_whole_population(cls, data: Any) -> Any:
+        sampling = data.get("sampling") if isinstance(data, dict) else None
+        aimed = isinstance(sampling, dict) and sampling.get("strategy") == "aimed"
+        return {"realisations": POPULATION} | data if aimed else data
 
     @field_validator("ages_years", "speeds_mph", "configurations", "limit_states")
     @classmethod

@@ -1,7 +1,7 @@
 """The `sampling:` section of a study: the 38 random variables of Table 2 of Zhang et al."""
 
 from itertools import product
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -27,6 +27,15 @@ Batch = Annotated[Count, Field(ge=1, le=100_000)]
 class Sampling(Section):
     """How the realisations scatter about the nominal bridge. `corrosion.sigma` scatters depth."""
 
+    strategy: Literal["plain", "aimed"] = "plain"
+    """`plain` solves every realisation, as Zhang et al. do. `aimed` estimates them all, and solves
+    only those that narrow the answer."""
+    width_ra: Annotated[Number, Field(ge=0.1, le=10)] = 1
+    """`aimed` stops once no rating's interval is wider than this."""
+    budget_solves: Annotated[Count, Field(ge=4, le=5000)] = 96
+    """It stops after this many solves in any case. `collapse` has as many again of its own."""
+    round_solves: Annotated[Count, Field(ge=4, le=1000)] = 24
+    """The solves that it starts at once. Raise this to fill a cluster."""
     yield_sigma: Annotated[NonNegative, Field(le=0.5)] = 0.05
     """Standard deviation of ln(yield stress). The nominal yield stress is the median."""
     modulus_bias: Annotated[Positive, Field(ge=0.5, le=1.5)] = 0.987

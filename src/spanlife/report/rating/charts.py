@@ -45,7 +45,7 @@ def timeline(
         ages = np.union1d(outlook.ages, np.linspace(outlook.ages[0], outlook.ages[-1], 200))
         ratings = [outlook.at(age, speed) for age in ages]
         value, low, high = np.minimum([[r.value, r.low, r.high] for r in ratings], TOP_RA).T
-        marks = np.searchsorted(ages, outlook.ages).tolist()
+        marks = np.searchsorted(ages, outlook.ages if len(outlook.ages) < 30 else []).tolist()
         axes.fill_between(start + ages, low, high, color=colour, alpha=0.13, linewidth=0)
         axes.plot(
             start + ages,
@@ -90,9 +90,8 @@ def _by_age(forecast: Forecast, outlooks: Mapping[str, Outlook], what: str) -> P
     today, axis = (record.fit.today, "Year") if built else (None, "Age, years")
     figure = timeline(dict(list(outlooks.items())[:20]), record.line_speed, built or 0, today, axis)
     interval = f"{100 * record.fit.confidence:g} % interval"
-    return picture(
-        figure, f"{what}, with its {interval} shaded. Lines are straight between the studied ages."
-    )
+    lines = "" if forecast.is_aimed else " Lines are straight between the studied ages."
+    return picture(figure, f"{what}, with its {interval} shaded.{lines}")
 
 
 def fragilities(fitted: Fitted) -> list[Picture]:
@@ -106,10 +105,10 @@ def fragilities(fitted: Fitted) -> list[Picture]:
     solves = fitted.capacities[fitted.capacities["scenario"] == forecast.baseline]
     pictures = []
     for name, rows in list(solves.groupby("configuration", sort=False))[:MOST_CONFIGURATIONS]:
-        ages = some(sorted(rows["age_years"].unique()), MOST_PANELS)
+        ages = some(sorted(record.ages_years or rows["age_years"].unique()), MOST_PANELS)
         figure, panels = _panels(len(ages), 1.04 * max(rows["capacity_bsu"].fillna(0).max(), 22))
         for age, axes in zip(ages, panels, strict=True):
-            moving = dynamic.of(rows[rows["age_years"] == age])
+            moving = dynamic.of(rows[(rows["age_years"] == age) & (not forecast.is_aimed)])
             for column, speed in enumerate(speeds):
                 row = curves[forecast.baseline, name, age, speed]
                 curve = Curve(row["median_bsu"], row["dispersion"], origin)
@@ -126,9 +125,11 @@ def fragilities(fitted: Fitted) -> list[Picture]:
             status = "" if row["status"] == "fitted" else ": " + row["status"].replace("_", " ")
             axes.set_title(f"Age {age_label(forecast, age)}{status}", fontsize=9)
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+        dots = "Dots are damaged bridges, and arrows are bridges that survived that load."
+        fitted_to = "Each curve is a lognormal summary of the population, and sets no rating."
         caption = (
-            f"Fragility under {name}. Dots are damaged bridges, and arrows are bridges that "
-            "survived that load. The diamond is the rating and the bar its interval. "
+            f"Fragility under {name}. {fitted_to if forecast.is_aimed else dots} "
+            "The diamond is the rating and the bar its interval. "
             "The grey band is RA0 to RA10."
         )
         pictures.append(picture(figure, caption))

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
+from spanlife.rating.aiming.tables import POPULATION
 from spanlife.rating.batch.capacities import POSITION
 from spanlife.rating.batch.store import Results
 from spanlife.rating.decisions.answer import Answer
@@ -54,8 +55,15 @@ def section(fitted: Fitted, results: Results | None) -> Damage:
         modes=_mode_bars(solves),
         model=_model(results, at_age, places) if results else None,
         paths=_paths(results, at_age) if results else None,
-        inputs=_inputs(results, solves) if results else None,
+        inputs=_inputs(results, _population(fitted, solves)) if results else None,
     )
+
+
+def _population(fitted: Fitted, solves: pd.DataFrame) -> pd.DataFrame:
+    if not fitted.forecast.is_aimed:
+        return solves
+    table = fitted.table(POPULATION)
+    return table[table["scenario"] == fitted.forecast.baseline]
 
 
 def _modes(solves: pd.DataFrame) -> list[str]:
@@ -154,7 +162,7 @@ def _model(results: Results, at_age: pd.DataFrame, places: pd.DataFrame) -> Pict
     located = places.dropna(subset=list(POSITION)).to_dict("records")
     marks = [(row["mark"], (row["x_m"], row["y_m"], row["z_m"])) for row in located]
     figure = model_figure(study, realisation(study, index, age, scenario), marks)
-    caption = f"Plate thickness of bridge {index}, the weakest of the sample at age {age:g}."
+    caption = f"Plate thickness of bridge {index}, the weakest that was solved at age {age:g}."
     return picture(figure, caption + " Letters mark the places in the table." * bool(marks))
 
 

@@ -18,7 +18,7 @@ def side_by_side(fitted: Fitted) -> Grid | None:
     hand = _baseline(fitted)
     if hand is None and len(fitted.each) < 2:
         return None
-    ages = some(sorted(forecast.ratings["age_years"].unique()), MOST_AGES)
+    ages = some(sorted(forecast.studied["age_years"].unique()), MOST_AGES)
     table = {"Age": [age_label(forecast, age) for age in ages]}
     for each in fitted.each:
         outlook = each.forecast.outlook()

@@ -16,7 +16,7 @@ from spanlife.rating.decisions.inputs import assumptions, input_cautions
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.limit_states import ONSET, QUESTIONS
 from spanlife.report import page
-from spanlife.report.rating import charts, damage, limit_states, tables
+from spanlife.report.rating import aiming, charts, damage, limit_states, tables
 from spanlife.structure.settings import MeshSettings
 from spanlife.traffic.library import load_vehicle
 
@@ -63,6 +63,7 @@ def _state(fitted: Fitted, results: store.Results | None) -> dict[str, Any]:
         "bde_table": tables.equations(fitted),
         "configurations": tables.configurations(forecast),
         "damage": damage.section(fitted, results),
+        "aiming": aiming.against_estimates(fitted),
         "failures": tables.failures(fitted, results),
     }
 
@@ -127,7 +128,7 @@ def _subtitle(fitted: Fitted) -> str:
     built = f"Built in {record.built_year}. " if record.built_year else ""
     span = f"ages {ages[0]:g} to {ages[-1]:g}" if len(ages) > 1 else f"age {ages[0]:g}"
     size = fitted.forecast.ratings["realisations"].max()
-    return f"{built}Route Availability (RA) at {span}, from a sample of {size}."
+    return f"{built}Route Availability (RA) at {span}, from a sample of {size:,}."
 
 
 def _scenarios(fitted: Fitted) -> dict[str, Any] | None:

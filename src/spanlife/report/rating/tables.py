@@ -84,7 +84,7 @@ def ra_charts(forecast: Forecast) -> list[Chart]:
     """Return a chart for each scenario and configuration, the baseline's first."""
     charts = []
     for scenario in forecast.scenarios:
-        own = forecast.ratings[forecast.ratings["scenario"] == scenario]
+        own = forecast.studied[forecast.studied["scenario"] == scenario]
         for configuration, rows in own.groupby("configuration", sort=False):
             outlook = forecast.outlooks[scenario, str(configuration)]
             speeds = some(outlook.speeds.tolist(), MOST_SPEEDS)
@@ -103,7 +103,7 @@ def ra_charts(forecast: Forecast) -> list[Chart]:
 
 def basis(forecast: Forecast) -> Grid:
     """Return what each of the baseline's ratings at line speed rests on."""
-    ratings, speed = forecast.ratings, forecast.record.line_speed
+    ratings, speed = forecast.studied, forecast.record.line_speed
     rows = ratings[(ratings["scenario"] == forecast.baseline) & (ratings["speed_mph"] == speed)]
     table = [
         {

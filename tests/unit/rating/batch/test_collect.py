@@ -15,7 +15,9 @@ from spanlife.orchestration.shipped import DEMO
 from spanlife.rating.batch.collect import collect
 from spanlife.rating.batch.store import FORMAT_VERSION, read_results
 from spanlife.rating.batch.tasks import Attempt, Finished
+from spanlife.rating.capacity.estimate import Demand
 from spanlife.rating.capacity.result import Member, PathPoint, SolveResult
+from spanlife.rating.capacity.sweep import Candidate, Sweep
 from spanlife.rating.population.realisations import sample_table
 
 SMALL = ["realisations=2", "ages_years=[100]", "configurations=[ELC, ALC]", "scenarios=[{}]"]
@@ -29,6 +31,13 @@ def made_up(steps):
     )
 
 
+def idle_sweep():
+    """Return the demands of no load at all on the demo's 13 panels and 4 bearings."""
+    none = Demand(panels=(), plates=(), bearings=[0] * 4, sections=[[0] * 8] * 13)
+    position = Candidate(placement=None, demand=none)
+    return Sweep(permanent=none, elc=position, alc=[position])
+
+
 @pytest.fixture
 def planned(tmp_path):
     """A folder in which every task has finished, in twice its estimated time."""
@@ -36,9 +45,7 @@ def planned(tmp_path):
     schedule.commit(planned, tmp_path)
     results = map(made_up, range(4))
     for task in planned.tasks:
-        value = {"sweeps": {"position_m": 4}, "frequencies": [12.5]}.get(task.stage) or next(
-            results
-        )
+        value = {"sweeps": idle_sweep(), "frequencies": [12.5]}.get(task.stage) or next(results)
         done = Finished(value=value, seconds=2 * task.seconds, calculix="2.20", spanlife="0")
         (tmp_path / task.folder / "result.json").write_text(done.model_dump_json())
     return planned
@@ -62,7 +69,7 @@ def test_results_come_back_from_the_store(planned, tmp_path):
     assert (results.study.name, results.study.sampling.batches) == ("Évry", (2,))
     assert results.versions["calculix"] == "2.20"
     assert results.frequencies.frequency_hz.tolist() == [12.5]
-    assert results.sweep == {"position_m": 4}
+    assert Sweep.model_validate(results.sweep) == idle_sweep()
     pd.testing.assert_frame_equal(results.samples, sample_table(results.study))
 
 

@@ -98,9 +98,9 @@ def test_one_realisation_in_so_many_is_audited():
     assert {case.realisation for case in cases.cases if case.solve in audited} == {1, 4, 7}
 
 
-def test_only_a_study_with_alc_has_a_sweep(base):
+def test_only_a_study_with_alc_moves_the_train(base):
     assert solves(study("configurations=[ELC]")) < base
-    assert plan(study("configurations=[ELC]"))[0].sweep is None
+    assert plan(study("configurations=[ELC]"))[0].sweep.startswith("sweeps/still-")
     cases, tasks = plan(study())
     assert {task.sweep for task in tasks if task.stage == "solves"} == {cases.sweep} != {None}
     assert {task.name[:3] for task in tasks if task.waits_for} == {"alc"}

@@ -95,7 +95,7 @@ def test_uplift_is_reported_with_its_first_load_and_place(tmp_path):
 def test_a_lower_bound_counts_as_damage(tmp_path):
     ratings, summary = fitted(tmp_path, HEADER + rows(1) + rows(2, "lower_bound"))
     assert ratings["ra_continuous"][0] == ratings["ra_continuous"][1]
-    assert "30 stopped converging" in summary
+    assert "30 ended early" in summary
 
 
 def test_an_error_withholds_its_age_or_marks_it(tmp_path):

@@ -1,0 +1,132 @@
+"""What corrosion leaves of each plate in every bridge of a study, without meshing any of them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self, cast
+
+import numpy as np
+import pandas as pd
+
+from spanlife.corrosion.fields import beta_profile, cell_centres
+from spanlife.corrosion.settings import ZONES, Pattern, Zone
+from spanlife.rating.population.ageing import median_depths
+from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.scenarios import Scenario
+from spanlife.structure.forms import form_of
+from spanlife.structure.mesh import Array, Mesh, Plate
+from spanlife.structure.thickness import FLOOR_M
+
+_POINTS = cell_centres(6)
+_WAVE = 0.25 + np.sin(np.pi * _POINTS) ** 2
+"""The middle of a panel matters most to its buckling."""
+_PER_RIPPLE = 10
+_SINES = np.linspace(-1, 1, 5)
+
+
+@dataclass(frozen=True, eq=False)
+class Wear:
+    """Each plate's loss as shares of its zone's deepest, which hold at every age.
+
+    Arrays have a row for each bridge, and a column for each plate.
+    """
+
+    study: RatingStudy
+    scores: Array
+    """Of each zone's depth, with a column for each zone."""
+    zones: list[int]
+    drawn: Array
+    """Rows of each plate's thickness: for plate theory, and its least."""
+    mean: Array
+    variance: Array
+    deepest: Array
+    """The mean across its most corroded section."""
+
+    @classmethod
+    def of(cls, study: RatingStudy, mesh: Mesh, samples: pd.DataFrame) -> Self:
+        """Return that of the bridges in some rows of a `sample_table`."""
+        pattern, zones, shares = study.corrosion.pattern, [], []
+        profiles: dict[str, tuple[Array, Array, Array]] = {}
+        for plate in mesh.plates:
+            zone, along, across, size = _in_zone(study, plate)
+            if zone not in profiles:
+                profiles[zone] = _profiles(samples, zone, pattern, size)
+            lengthwise, crosswise, peak = profiles[zone]
+            even = study.corrosion.zone(zone).uniform_share
+            varying = (
+                _between(lengthwise, along) * _between(crosswise, across) * peak[:, None, None]
+            )
+            shares.append(_moments(plate, even + (1 - even) * np.minimum(varying, 1)))
+            zones.append(ZONES.index(zone))
+        drawn = [(np.mean(p.drawn**-3.0) ** (-1 / 3), p.drawn.min()) for p in mesh.plates]
+        scores = samples[[f"{zone}_depth_score" for zone in ZONES]].to_numpy()
+        return cls(study, scores, zones, np.transpose(drawn), *np.transpose(shares, (1, 2, 0)))
+
+    def left(self, age_years: float, scenario: Scenario) -> tuple[Array, Array]:
+        """Return each plate's thickness for plate theory, and that of its thinnest section."""
+        medians = median_depths(self.study, age_years, scenario)
+        depths = np.column_stack(
+            [
+                self.study.corrosion.zone(zone).depths(medians[zone], scores)
+                for zone, scores in zip(ZONES, self.scores.T, strict=True)
+            ]
+        )[:, self.zones]
+        mean = np.maximum(self.drawn[0] - depths * self.mean, FLOOR_M)
+        # To second order, this is the thickness of the mean flexibility.
+        flexible = mean * (1 + 6 * depths**2 * self.variance / mean**2) ** (-1 / 3)
+        thinnest = self.drawn[1] - depths * self.deepest
+        return np.maximum(flexible, FLOOR_M), np.maximum(thinnest, FLOOR_M)
+
+
+def _in_zone(study: RatingStudy, plate: Plate) -> tuple[Zone, Array, Array, tuple[float, float]]:
+    """Return a plate's zone, where a grid of its points lies in that, and the zone's size."""
+    asked: list[tuple[Zone, Array, Array, tuple[float, float]]] = []
+
+    def listen(zone: str, along: Array, across: Array, size: tuple[float, float]) -> Array:
+        asked.append((cast(Zone, zone), along, across, size))
+        return along
+
+    u, v = np.outer(_POINTS * plate.along[-1], plate.axes[0]), np.outer(_POINTS, plate.axes[1])
+    points = plate.points[0, 0] + u[:, None] + plate.across[-1] * v[None, :]
+    form_of(study.bridge).loss_at(study.bridge, plate, listen, points)
+    return asked[0]
+
+
+def _between(profiles: Array, at: Array) -> Array:
+    cells = profiles.shape[1]
+    place = np.clip(at * cells - 0.5, 0, cells - 1)
+    before = np.floor(place).astype(int)
+    low, high = profiles[:, before], profiles[:, np.minimum(before + 1, cells - 1)]
+    return np.asarray(low + (place - before).astype(np.float32) * (high - low))
+
+
+def _profiles(
+    samples: pd.DataFrame, zone: str, pattern: Pattern, size: tuple[float, float]
+) -> tuple[Array, Array, Array]:
+    """Return a zone's two profiles, and the ripple's mean over the peak that scales the field."""
+    profiles: list[Any] = []  # In single precision, which halves the time.
+    phases = []
+    for axis, length in zip(("along", "across"), size, strict=True):
+        shape = (samples[f"{zone}_{name}_{axis}"].to_numpy() for name in ("alpha", "beta"))
+        cells = getattr(pattern, f"cells_{axis}")
+        profiles.append(beta_profile(next(shape), next(shape), cells).astype(np.float32))
+        count = min(math.ceil(_PER_RIPPLE * length / pattern.ripple_wavelength_m), 2000)
+        at = np.linspace(0, 1, count + 1)
+        phases.append((at, 2 * np.pi * length * at / pattern.ripple_wavelength_m))
+    (x, along), (y, across), depth = *phases, pattern.ripple_amplitude
+    # The best place across the zone depends on the place along it only through its sine.
+    ripples = (1 - depth + depth * np.outer(_SINES, np.cos(across))).astype(np.float32)
+    crosswise = _between(profiles[1], y)
+    best = np.column_stack([(crosswise * ripple).max(axis=1) for ripple in ripples])
+    sines = (np.sin(along) + 1) / 2 * (1 - 1 / len(_SINES)) + 0.5 / len(_SINES)
+    peak = (_between(profiles[0], x) * _between(best, sines)).max(axis=1)
+    return profiles[0], profiles[1], (1 - depth) / peak
+
+
+def _moments(plate: Plate, shares: Array) -> tuple[Array, Array, Array]:
+    deepest = shares.mean(axis=2).max(axis=1)
+    if plate.part == "web" and plate.place.member != "main girder":
+        return deepest, np.zeros_like(deepest), deepest  # A deck web is all its thinnest.
+    weights = (np.outer(_WAVE, _WAVE) / _WAVE.sum() ** 2).ravel().astype(np.float32)
+    flat = shares.reshape(len(shares), -1)
+    mean = flat @ weights
+    return mean, np.maximum(flat**2 @ weights - mean**2, 0), deepest

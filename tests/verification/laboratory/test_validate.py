@@ -1,0 +1,71 @@
+"""`spanlife validate`: a real test girder, its table, and the statistics."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from click.testing import CliRunner
+
+from spanlife.calculix.arclength import Driver
+from spanlife.cli import main
+from spanlife.verification.laboratory.comparison import scatter
+from spanlife.verification.laboratory.girder import Prediction, predict
+from spanlife.verification.laboratory.specimens import SHIPPED, read_specimens
+
+HEADINGS, G1, *_ = SHIPPED.read_text().splitlines()
+
+
+def validate(tmp_path, rows, *options):
+    (tmp_path / "tests.csv").write_text("\n".join([HEADINGS, *rows]))
+    return CliRunner().invoke(main, ["validate", str(tmp_path / "tests.csv"), *map(str, options)])
+
+
+def test_scandella_s_first_girder_fails_near_its_measured_load(tmp_path):
+    done = validate(tmp_path, [G1], "--json", "--figure", tmp_path / "g1.png")
+    assert done.exit_code == 0, done.output
+    (found,) = json.loads(done.stdout)
+    assert (found["name"], found["measured_kn"], found["outcome"]) == (
+        "Scandella G1",
+        685.4,
+        "damage",
+    )
+    assert found["predicted_kn"] == pytest.approx(685.4, rel=0.08)
+    assert (tmp_path / "g1.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ("A,900,63.1,880,,203,20.8,248,292,,685", "row 3: web_thickness_mm is 63.1"),
+        ("A,900,6.3,880,400,203,20.8,248,292,,685", "row 3: shear_span_mm is less"),
+        ("A,900,6.3,880,,203,20.8,248,292,,68540", "row 3: failure_shear_kn is 68540"),
+        ("A,900,6.3,880,,203,20.8,,292,,685", "row 3: web_yield_mpa"),
+        (G1, "row 3: an earlier row has the same name"),
+    ],
+)
+def test_a_bad_row_is_named(tmp_path, row, said):
+    done = validate(tmp_path, [G1, row])
+    assert done.exit_code == 2 and said in done.output
+
+
+def test_a_table_with_semicolons_and_decimal_commas_is_the_same(tmp_path):
+    text = SHIPPED.read_text().replace(",", ";").replace(".", ",")
+    (tmp_path / "tests.csv").write_text(f"Shear tests\n\n{text}", encoding="utf-16")
+    assert read_specimens(tmp_path / "tests.csv") == read_specimens()
+    assert len(read_specimens()) == 45
+
+
+def test_a_push_that_finds_no_peak_is_a_lower_bound(tmp_path, monkeypatch):
+    real = Driver.step
+    monkeypatch.setattr(Driver, "step", lambda *args: real(*args) if args[1] < "step003" else None)
+    found = predict(read_specimens()[0], tmp_path, panel_divisions=2)
+    assert (found.outcome, found.mode) == ("lower_bound", "no equilibrium before a peak")
+    assert 0 < found.predicted_kn < found.measured_kn
+
+
+def test_a_lower_bound_raises_the_mean_above_its_own_value():
+    found = [Prediction("", 100, kn, "damage", "", 0, 0, 0) for kn in (90, 95, 100, 105, 110)]
+    assert (scatter(found).mean, scatter(found).cov) == pytest.approx((1, 0.0791), abs=1e-4)
+    bounded = [replace(found[0], outcome="lower_bound"), *found[1:]]
+    assert scatter(bounded).mean > 1.02
+    assert scatter(bounded, inverse=True).mean < scatter(found, inverse=True).mean

@@ -1,0 +1,116 @@
+"""Collapse, the hand check and partial factors, against statics and plastic theory."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from spanlife.calculix.linear import LinearSolver
+from spanlife.calculix.solver import Meter
+from spanlife.rating.aiming.estimates import estimate
+from spanlife.rating.batch.hand_table import hand_table
+from spanlife.rating.capacity.estimate import Estimate
+from spanlife.rating.capacity.journal import Journal
+from spanlife.rating.capacity.loading import rating_train
+from spanlife.rating.capacity.model import build_model
+from spanlife.rating.capacity.position import Search
+from spanlife.rating.capacity.solve import solve
+from spanlife.rating.capacity.sweep import sweep
+from spanlife.rating.capacity.uplift import lifted_off
+from spanlife.rating.population.realisations import as_built, realisation
+from spanlife.structure.sections import MOMENTS
+from spanlife.traffic.statics import simple_span
+from spanlife.verification.bridges import plain_study
+
+BEAM = {
+    "spans": [{"length_m": 6, "bays": 2, "stiffeners_at_m": [2.4, 3.6]}],
+    "main_girders": {
+        "depth_mm": 600,
+        "web_thickness_mm": 20,
+        "top_flange": {"width_mm": 500, "thickness_mm": 40},
+        "bottom_flange": {"width_mm": 300, "thickness_mm": 10},
+    },
+    "cross_girders": {"flange_width_mm": 320, "flange_thickness_mm": 40},
+    "bearings": {"lateral_kn_per_m": 100},
+}
+
+
+def beam(**sections):
+    return plain_study(BEAM, configurations=["ELC"], mesh={"panel_divisions": 2}, **sections)
+
+
+@pytest.fixture(scope="module")
+def surveyed(tmp_path_factory):
+    return sweep(beam(), tmp_path_factory.mktemp("survey"), moving=False)
+
+
+def midspan_moments(surveyed):
+    """Return those in one girder: from self-weight, and from a load factor of 1."""
+    return [np.array(d.sections)[1, MOMENTS][-1] for d in (surveyed.permanent, surveyed.elc.demand)]
+
+
+def test_the_section_forces_are_those_of_statics(surveyed):
+    weight = -build_model(beam(), as_built(beam())).self_weight[:, 2].sum()
+    dead, live = midspan_moments(surveyed)
+    assert dead == pytest.approx(weight * 6 / 8 / 2, rel=0.08)
+    assert live == pytest.approx(simple_span(rating_train(beam()), 6).max_moment / 2, rel=0.03)
+
+
+def test_a_stocky_girder_collapses_near_its_plastic_moment(surveyed, tmp_path):
+    # The top flange is over half of the area, so the plastic neutral axis lies in it.
+    plastic = 239e6 * (0.3 * 0.01 * 0.6 + 0.02 * 0.6 * 0.3)
+    dead, live = midspan_moments(surveyed)
+    found = solve(beam(), as_built(beam()), "ELC", tmp_path, sweep=surveyed, limit_state="collapse")
+    assert (found.outcome, found.member.effect) == ("damage", "bending")
+    assert found.capacity_bsu == pytest.approx(25 * (plastic - dead) / live, rel=0.08)
+    assert found.weight_bsu == pytest.approx(25 * dead / live, rel=0.1)
+
+
+def test_a_bridge_that_the_code_clears_needs_no_push(surveyed, tmp_path):
+    study = beam(solve={"max_load_factor": 0.4})
+    found = solve(study, as_built(study), "ELC", tmp_path, sweep=surveyed, limit_state="collapse")
+    assert (found.outcome, found.capacity_bsu, found.screened) == ("survived", 10, True)
+    assert found.cost.solver_runs == 0
+
+
+def test_partial_factors_give_the_code_s_inequality(surveyed, tmp_path):
+    factored = beam(partial_factors={"dead_load": 1.2, "live_load": 1.4, "resistance": 1.1})
+    tables = (
+        hand_table(beam(), surveyed, {}),
+        hand_table(factored, sweep(factored, tmp_path, moving=False), {}),
+    )
+    plain, design = (table[table.effect == "bending"].iloc[0] for table in tables)
+    dead, live = (moment / 1000 for moment in midspan_moments(surveyed))
+    assert design.resistance == pytest.approx(plain.resistance / 1.1, rel=1e-3)
+    used = 1.2 * dead + 1.4 * live * design.capacity_bsu / 25
+    assert used == pytest.approx(design.resistance, rel=0.02)
+
+
+def test_the_estimate_of_a_population_follows_that_of_each_bridge(tmp_path):
+    study = plain_study(ages_years=[150], realisations=12, configurations=["ELC"])
+    swept = sweep(study, tmp_path, moving=False)
+    (many,) = estimate(study, swept)["onset"].loads.values()
+    each = [
+        Estimate.of(
+            build_model(study, realisation(study, i, 150)), swept.permanent, swept.elc.demand
+        )
+        for i in range(1, 13)
+    ]
+    single = np.array([25 * found.first_damage for found in each])
+    assert np.corrcoef(many.min(axis=1), single)[0, 1] > 0.97
+    assert many.min(axis=1) == pytest.approx(single, rel=0.25)
+
+
+def test_jacks_lift_a_bearing_as_a_solve_without_its_spring_does(tmp_path):
+    spans = [{"length_m": 8, "bays": 2}, {"length_m": 4, "bays": 1}]
+    study = plain_study({"spans": spans}, loads={"alc_position_m": 3.1})
+    solver, rough = LinearSolver(tmp_path), build_model(study, as_built(study), rough=True)
+    search = Search.over(rough, sweep(study, tmp_path), "ALC", solver, Journal(tmp_path, Meter()))
+    held = search.positions[0]
+    (jacked,), (solved,) = (
+        lifted_off([(each, held.estimate)], 4.0, solver) for each in (held, replace(held, jacks=()))
+    )
+    assert jacked.rough.lifted == solved.rough.lifted != frozenset()
+    ours, theirs = (np.array(each.demands[1].sections)[:, MOMENTS] for each in (jacked, solved))
+    assert ours == pytest.approx(theirs, abs=0.02 * theirs.max())
+    assert jacked.estimate.first_damage == pytest.approx(solved.estimate.first_damage, rel=0.1)

@@ -1,0 +1,57 @@
+"""Limit states and aimed sampling, from a study file to its report."""
+
+import pandas as pd
+from running import SMOKE, capacities
+
+from spanlife.files.yaml import dump_yaml
+
+
+def settings(*changes):
+    return [f"--set={change}" for change in changes]
+
+
+def test_three_limit_states_reach_every_table_and_a_route(rig):
+    study = (
+        SMOKE.read_text() + "limit_states: [onset, paper, collapse]\nmesh: {panel_divisions: 4}\n"
+    )
+    (rig.home / "bridge.yaml").write_text(study + "solve: {max_load_factor: 1.2}\n")
+    route = {"kind": "route", "bridges": [{"study": "bridge.yaml"}], "years": [2055]}
+    (rig.home / "route.yaml").write_text(dump_yaml(route | {"realisations": 1, "trains": ["D4"]}))
+    said = rig.run("--cores", 2, study=rig.home / "route.yaml").stdout
+    assert all(f"{name}: In 2055" in said for name in ("Onset", "Paper", "Collapse"))
+    (bridge,) = (rig.out / "bridges").iterdir()
+    tables = [rig.out / f"{name}.csv" for name in ("route", "bridges", "trains")]
+    tables += [
+        bridge / f"{name}.csv" for name in ("fragility", "ratings", "bde", "loss", "scenarios")
+    ]
+    for path in tables:
+        assert set(pd.read_csv(path).limit_state) == {"onset", "paper", "collapse"}
+    found = pd.read_csv(bridge / "capacities.csv").set_index("limit_state")
+    assert (
+        found.capacity_bsu["onset"] < found.capacity_bsu["paper"] <= found.computed_bsu["collapse"]
+    )
+    assert len(list((rig.out / "solves").iterdir())) == 2
+    hand = pd.read_csv(bridge / "hand_check.csv")
+    assert {"shear", "bending", "U-frame buckling", "end post"} <= set(hand.effect)
+    assert "unfactored" in (bridge / "report.html").read_text("utf-8")
+
+
+def test_aimed_rounds_survive_a_failed_solve_and_a_larger_budget_keeps_them(rig):
+    aimed = ["sampling.strategy=aimed", "realisations=300", "sampling.round_solves=4"]
+    aimed += ["ages_years=[130, 140]", "speeds_mph=[10]"]
+    rig.inject("any", "linear1-1", 'mkdir "$home/once" && exit 139; real')
+    first = settings(*aimed, "sampling.budget_solves=4")
+    rig.run("--cores", 2, *first, "--", "--retries", 0, status=1)
+    assert "withheld" in set(pd.read_csv(rig.out / "ratings.csv").status)
+    before = capacities(rig.out)
+    rig.run("--cores", 2, *settings(*aimed, "sampling.budget_solves=5"))
+    after = capacities(rig.out)
+    assert after.solve[:4].tolist() == before.solve.tolist() and len(after) == 5
+    assert len([call for call in rig.calls() if call[1] == "linear1-1"]) == 6
+    assert rig.status()["state"] == "finished"
+    ratings = pd.read_csv(rig.out / "ratings.csv")
+    assert ratings.age_years.tolist() == list(range(130, 141))
+    assert (ratings.ra_continuous.diff().dropna() < 0).all()
+    population = pd.read_csv(rig.out / "population.csv")
+    assert (len(population), population.solved.sum()) == (600, 5)
+    assert "Each solve against its estimate" in (rig.out / "report.html").read_text("utf-8")
