@@ -48,14 +48,19 @@ KINDS = {
 def load_study(path: Path, overrides: Iterable[str] = ()) -> Any:
     """Read and check a study, after applying each `KEY=VALUE`. Its class follows its `kind`."""
     path = Path(path)
-    data = read_yaml(path)
-    origins = {_override(data, text): f"--set {text}" for text in overrides}
+    data, origins = study_keys(path, overrides)
     if "kind" not in data:
         raise InputError(f"{path}: kind: this key is missing. Add one of: {', '.join(KINDS)}.")
     kind = data["kind"]
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"{path}: kind: '{kind!s:.80}' is unknown. {suggestion(kind, KINDS)}")
     return validate(KINDS[kind].model, data, path, origins)
+
+
+def study_keys(path: Path, overrides: Iterable[str]) -> tuple[dict[str, Any], dict[Key, str]]:
+    """Return a study's keys as they were typed, and where those that are overridden came from."""
+    data = read_yaml(path)
+    return data, {_override(data, text): f"--set {text}" for text in overrides}
 
 
 def _override(data: dict[str, Any], text: str) -> Key:

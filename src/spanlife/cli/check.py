@@ -11,7 +11,8 @@ from spanlife.calculix.probe import sound_solver
 from spanlife.cli import _options
 from spanlife.errors import InputError
 from spanlife.files.atomic import replacing
-from spanlife.kinds import load_study
+from spanlife.files.sections import measures
+from spanlife.kinds import load_study, study_keys
 from spanlife.orchestration import planning
 from spanlife.orchestration.progress import duration
 from spanlife.orchestration.schedule import Schedule
@@ -37,6 +38,8 @@ def command(study: Path, overrides: tuple[str, ...], figure: Path | None) -> Non
     if figure and figure.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"--figure {figure}: end the name in .png, .svg or .pdf.")
     loaded = load_study(study, overrides)
+    if understood := list(measures(study_keys(study, overrides)[0])):
+        click.echo("\n  ".join(["Units, as they were understood:", *understood]))
     if hasattr(loaded, "check"):
         click.echo("\n".join(loaded.check()))
     else:

@@ -1,6 +1,8 @@
 """Validation errors in the user's words: the key, what is wrong, and the remedy."""
 
+import contextlib
 import difflib
+import re
 import reprlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -9,10 +11,11 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from spanlife.files.units import UnitError, factor, is_unit, split_key
 from spanlife.files.yaml_events import Key
 
 _WANTED = {
-    "float_parsing": "a number, with a decimal point and no unit",
+    "float_parsing": "a number, with a decimal point",
     "float_type": "a number",
     "finite_number": "a finite number",
     "int_parsing": "a whole number",
@@ -44,10 +47,37 @@ def key_name(key: Key) -> str:
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """Return "Did you mean ...?" for a near miss, or else list the choices."""
     names = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(str(word)[:80].lower(), names, n=1, cutoff=0.6)
-    if close:
-        return f"Did you mean '{names[close[0]]}'?"
+    typed = str(word)[:80].lower()
+    for name in difflib.get_close_matches(typed, names, n=3, cutoff=0.6):
+        if _means_the_same(typed, name):
+            return f"Did you mean '{names[name]}'?"
     return f"Choose from: {', '.join(names.values())}." if names else "Remove it."
+
+
+def _means_the_same(typed: str, name: str) -> bool:
+    """Tell whether every word that was typed is one of the name's, misspelt or cut short."""
+    words = re.split(r"[-_ ]+", name)
+
+    def is_known(word: str) -> bool:
+        shortened = any(
+            each.startswith(word) or word.startswith(each) for each in words if each[2:]
+        )
+        return (
+            shortened or is_unit(word) or bool(difflib.get_close_matches(word, words, cutoff=0.7))
+        )
+
+    slip = difflib.SequenceMatcher(None, typed, name).ratio() >= 0.88
+    return slip or all(map(is_known, re.split(r"[-_ ]+", typed)))
+
+
+def _unknown_key(typed: str, value: object, keys: list[str]) -> str:
+    stem, _, unit = typed.rpartition("_")
+    for key in keys if stem and isinstance(value, int | float) else ():
+        if split_key(key)[0] == stem != key and key != typed.lower():
+            with contextlib.suppress(UnitError):
+                factor(unit, split_key(key)[1])
+                return f"unknown key. The unit goes with the value: write '{key}: {value} {unit}'."
+    return f"unknown key. {suggestion(typed, keys)}"
 
 
 def problems(model: type[BaseModel], data: Any, error: ValidationError) -> list[Problem]:
@@ -88,7 +118,7 @@ def _message(model: type[BaseModel], key: Key, detail: ErrorDetails) -> str:
     if kind == "extra_forbidden":
         if str(key[-1]).isdigit() and detail["input"] is None:
             return "unknown key. Write decimals with a point, not a comma."
-        return f"unknown key. {suggestion(key[-1], _keys_beside(model, detail['loc']))}"
+        return _unknown_key(str(key[-1]), detail["input"], _keys_beside(model, detail["loc"]))
     if kind == "missing":
         return "this key is missing. Add it."
     if kind in ("value_error", "assertion_error"):

@@ -194,6 +194,15 @@ def factor(given: str, wanted: str, modulus_gpa: float | None = None) -> float:
     raise UnitError(f"{shown} is not a unit of {kind or wanted}")
 
 
+def measure(key: str, value: object) -> float | None:
+    """Return a key's value in the key's own unit, if it is written with one, and otherwise None."""
+    wanted = split_key(key)[1] if isinstance(value, str) and len(value) <= _LONGEST else ""
+    found = _MEASURE.fullmatch(_plain(str(value))) if wanted else None
+    if not found or not (found["unit"] or found["feet"] or "/" in found["amount"]):
+        return None
+    return float(f"{value_in(str(value), wanted):.12g}")
+
+
 def value_in(text: str, wanted: str) -> float:
     """Return a measure such as `14 tsi`, `3/8 in` or `39' 4"` in the unit `wanted`.
 
