@@ -1,6 +1,7 @@
 """The study file of the `route` kind: several bridges, rated in the same calendar years."""
 
 import re
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
@@ -30,7 +31,8 @@ class RouteBridge(Section):
     name: Name | None = None
     """What the results call it. By default, the name in its study."""
     scenario: Name | None = None
-    """The scenario of its study that is planned. By default, nothing is done."""
+    """The scenario of its study that is planned. By default, nothing more is done than the past
+    work that all its scenarios have."""
 
 
 class RouteStudy(Section):
@@ -95,10 +97,11 @@ class RouteStudy(Section):
                     f"bridges[{i}] is not rated by {' or '.join(sorted(lost))}, which another "
                     "bridge lacks. Name the route's own limit_states to have it."
                 )
-            if not bridge.scenario and all(each.interventions for each in study.scenarios):
+            past = _past(study, self._today(study)).interventions
+            if not bridge.scenario and all(each.interventions != past for each in study.scenarios):
                 found.append(
                     f"bridges[{i}].scenario is not given, so {bridge.name or study.name} is rated "
-                    f"without the work of '{study.scenarios[0].name}'."
+                    f"without some work of '{study.scenarios[0].name}'."
                 )
         for i, name in enumerate(self.trains):
             if (shear := simple_span(load_vehicle(name), 10.0).end_shear) < LIGHTEST_SHEAR_N:
@@ -107,6 +110,9 @@ class RouteStudy(Section):
                     "may be cleared wrongly. Check its loads and their unit."
                 )
         return found
+
+    def _today(self, study: RatingStudy) -> int:
+        return self.today or study.fit.today or date.today().year
 
     def _limit_states(self) -> tuple[str, ...]:
         if self.limit_states:
@@ -125,7 +131,7 @@ class RouteStudy(Section):
             "name": bridge.name or study.name,
             "ages_years": self._ages(bridge, study.bridge.built_year),
             "speeds_mph": self.speeds_mph,
-            "scenarios": (_planned(bridge, study),),
+            "scenarios": (_planned(bridge, study, self._today(study)),),
             "realisations": self.realisations or study.realisations,
             "seed": study.seed if self.seed is None else self.seed,
             "fit": study.fit.model_copy(update={"today": self.today or study.fit.today}),
@@ -155,8 +161,22 @@ def _read(bridge: RouteBridge) -> RatingStudy:
     return validate(RatingStudy, data | {"ages_years": [500]}, bridge.study)
 
 
-def _planned(bridge: RouteBridge, study: RatingStudy) -> Scenario:
-    scenarios = {DO_NOTHING.name: DO_NOTHING} | {each.name: each for each in study.scenarios}
+def _past(study: RatingStudy, today: int) -> Scenario:
+    """Return the work that has been done already: that which every scenario dates up to today."""
+    first, age = study.scenarios[0], today - (study.bridge.built_year or today)
+    done = tuple(
+        work
+        for work in first.interventions
+        if work.age_years <= age and all(work in each.interventions for each in study.scenarios)
+    )
+    same = (each for each in (*study.scenarios, DO_NOTHING) if each.interventions == done)
+    return next(same, None) or Scenario(name="past work", interventions=done)
+
+
+def _planned(bridge: RouteBridge, study: RatingStudy, today: int) -> Scenario:
+    scenarios = {DO_NOTHING.name: _past(study, today)} | {
+        each.name: each for each in study.scenarios
+    }
     if (name := bridge.scenario or DO_NOTHING.name) not in scenarios:
         raise InputError(
             f"{bridge.study}: scenarios: the route asks for '{name}', which is not here. "

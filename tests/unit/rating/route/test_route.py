@@ -7,6 +7,7 @@ from corroding import STUDY
 
 from spanlife.errors import InputError
 from spanlife.kinds import load_study
+from spanlife.orchestration.shipped import DEMO
 from spanlife.rating.decisions.fitting import fit_folder
 from spanlife.rating.route.answer import RatedRoute
 from spanlife.rating.route.ratings import rate_route, required_ra, train_bsu
@@ -118,3 +119,18 @@ def test_a_bad_route_is_refused_before_any_solve(tmp_path, override, cause):
 def test_a_train_needs_the_units_of_the_rating_load_that_cover_it():
     bsu = train_bsu(load_vehicle("RA1").scaled(0.9), synthetic.study())
     assert (bsu, required_ra(bsu), required_ra(bsu + 0.01)) == (pytest.approx(18), 8, 9)
+
+
+@pytest.mark.parametrize(("today", "kept"), [(2026, 1), (1980, 0)])
+def test_a_route_keeps_the_work_that_has_been_done(tmp_path, today, kept):
+    work = "{action: replace, age_years: 85, zones: [left_web]}"
+    later = "{action: repaint, age_years: 130, coating_life_years: 20}"
+    history = f"scenarios: [{{name: as it stands, interventions: [{work}, {later}]}}]\n"
+    (tmp_path / "bridge.yaml").write_text(DEMO.read_text() + history)
+    (tmp_path / "line.yaml").write_text(
+        f"kind: route\nyears: [2040]\ntoday: {today}\nbridges: [{{study: bridge.yaml}}]\n"
+    )
+    line = load_study(tmp_path / "line.yaml")
+    (study,) = line.studies().values()
+    assert [each.age_years for each in study.scenarios[0].interventions] == [85] * kept
+    assert "without some work of 'as it stands'" in line.cautions()[0]

@@ -200,6 +200,7 @@ def test_a_route_names_the_bridge_and_its_own_keys(tmp_path):
     (tmp_path / "a.yaml").write_text(dump_yaml(load_study(SMOKE, changes).model_dump(mode="json")))
     (tmp_path / "tonnes.csv").write_text("position_m,load_kn\n0,25\n2,25\n")
     route = "kind: route\nyears: [2026]\nbridges: [{study: a.yaml}]\ntrains: [tonnes.csv, B2]"
+    route += "\ntoday: 2000"
     (tmp_path / "route.yaml").write_text(route)
     said = "\n".join(planning.cautions(load_study(tmp_path / "route.yaml")))
     for words in ("Smoke test: bridge.steel.yield_mpa", "bridges[0].scenario", "trains[0]"):
