@@ -21,12 +21,11 @@ import psutil
 from spanlife.calculix.solver import find_solver
 from spanlife.orchestration.shipped import examples
 
-# The smoke bridge when it is old, meshed coarsely and refined closely, for many cheap arc steps.
+# The smoke bridge when it is old, with its capacity refined closely, for many arc steps.
 STUDY = (
     "ages_years=[150]",
-    "mesh.panel_divisions=3",
     "solve.tolerance=0.001",
-    "solve.stall_minutes=0.75",
+    "solve.stall_minutes=0.3",
 )
 SOLVER = """#!/bin/sh
 [ "$1" = -i ] && echo "$$ $PPID ${{SLURM_JOB_ID:-0}} $2" >>{calls}
