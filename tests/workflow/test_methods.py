@@ -11,10 +11,8 @@ def settings(*changes):
 
 
 def test_three_limit_states_reach_every_table_and_a_route(rig):
-    study = (
-        SMOKE.read_text() + "limit_states: [onset, paper, collapse]\nmesh: {panel_divisions: 4}\n"
-    )
-    (rig.home / "bridge.yaml").write_text(study + "solve: {max_load_factor: 1.2}\n")
+    study = SMOKE.read_text() + "limit_states: [onset, paper, collapse]\n"
+    (rig.home / "bridge.yaml").write_text(study + "solve: {max_load_factor: 0.3}\n")
     route = {"kind": "route", "bridges": [{"study": "bridge.yaml"}], "years": [2055]}
     (rig.home / "route.yaml").write_text(dump_yaml(route | {"realisations": 1, "trains": ["D4"]}))
     said = rig.run("--cores", 2, study=rig.home / "route.yaml").stdout

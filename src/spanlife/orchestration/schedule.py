@@ -53,7 +53,7 @@ class Part(Section):
     @property
     def rounds(self) -> str | None:
         """The folder of its rounds, if its sampling is aimed."""
-        aimed = self.study["kind"] == "rating" and self.study["sampling"].get("strategy") == "aimed"
+        aimed = self.study.get("sampling", {}).get("strategy") == "aimed"
         return f"{self.at}{ROUNDS}/{self.fingerprint}" if aimed else None
 
     @property

@@ -34,7 +34,7 @@ def sampling_notes(standing: Standing) -> Iterator[str]:
         )
     if len(solves) and not surprises.any():
         yield (
-            f"{len(solves)} of {corrected.size:,} bridges at each age were solved in all, and none "
-            "surprised the estimate. A mode that it does not know could still weaken up to "
-            f"{100 * failure_bound(0, len(solves)):.0f} % of them, which the intervals leave out."
+            f"None of the {len(solves)} solves surprised the estimate. A mode that it does not "
+            "know could still weaken up to "
+            f"{100 * failure_bound(0, len(solves)):.0f} % of bridges, which the intervals leave out."
         )

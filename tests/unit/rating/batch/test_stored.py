@@ -24,7 +24,8 @@ def test_a_stored_run_opens_whole_and_makes_its_report(stored, tmp_path):
     results, table = read_results(out), pd.read_csv(out / "capacities.csv")
     assert results.study == load_study(out / "resolved.yaml")
     solves = [results.result(name) for name in table["solve"]]
-    assert [each.capacity_bsu for each in solves] == pytest.approx(table["capacity_bsu"].tolist())
+    computed = table.get("computed_bsu", table["capacity_bsu"]).fillna(table["capacity_bsu"])
+    assert [each.capacity_bsu for each in solves] == pytest.approx(computed.tolist())
     assert all(len(each.path) >= 2 for each in solves)
     rating.write(out)
     assert "panel buckling" in (out / "report.html").read_text(encoding="utf-8")
