@@ -65,7 +65,8 @@ def test_smoke_survives_a_cancelled_job_and_a_killed_controller(rig, undisturbed
     for resource, unit in (("limit", ":00"), ("memory", "M")):
         first, second = (int(queue[n][resource].removesuffix(unit)) for n in (cancelled, orphan))
         assert second > first
-    assert {job["comment"].split("_")[1] for job in queue.values()} == {"solve", "frequencies"}
+    rules = {job["comment"].split("_")[1] for job in queue.values()}
+    assert rules == {"sweep", "solve", "frequencies"}
     assert {job["partition"] for job in queue.values()} == {"main"}
 
 
