@@ -117,7 +117,7 @@ def read_deck(path: Path) -> UserDeck:
         ),
         control,
         held,
-        (*loading.notes, *_notes(steps[-1])),
+        (*loading.notes, *_notes(steps[-1], model)),
         None if carried else loading,
         frozenset(types),
         any(card.keyword in ("CONTACTPAIR", "GAP") for card in model),
@@ -233,10 +233,12 @@ def _sets_temperature(card: Card) -> bool:
     return initial or card.keyword == "TEMPERATURE"
 
 
-def _notes(last: Sequence[Card]) -> list[str]:
+def _notes(last: Sequence[Card], model: Sequence[Card]) -> list[str]:
     notes = []
     if last[0].parameters.get("NLGEOM", "NO") == "NO":
         notes.append("The path is traced with large displacements, as if every step said NLGEOM.")
     if any(card.keyword == "TEMPERATURE" for card in last):
         notes.append("The last step's temperatures are applied first and then held.")
+    if any(card.keyword == "DEFORMATIONPLASTICITY" for card in model):
+        notes.append("On CalculiX 2.20, deformation plasticity has been traced 2 % off. Use 2.23.")
     return notes

@@ -3,7 +3,7 @@
 import json
 import os
 import tempfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -49,7 +49,7 @@ def command(
     """Push laboratory girders to failure with the model of the `collapse` limit state.
 
     TESTS is a CSV or xlsx table, with the columns in docs/validation.md. Without it, the 45 tests
-    that come with spanlife are pushed. Each takes about half a minute.
+    that come with spanlife are pushed. Each takes under a minute, on average.
     """
     from spanlife.verification.laboratory.comparison import predictions
     from spanlife.verification.laboratory.specimens import SHIPPED, read_specimens
@@ -87,12 +87,15 @@ def _summary(found: "list[Prediction]") -> list[str]:
 
     ratio, factor = scatter(found), scatter(found, inverse=True)
     bounds = sum(each.outcome == "lower_bound" for each in found)
-    lines = [f"{bounds} found no peak, and count as lower bounds."] if bounds else []
+    lines = [f"{bounds} found no peak. Each counts as a lower bound."] if bounds else []
     if ratio is None or factor is None:
         return [*lines, "There are too few peaks for a mean and a scatter."]
+    if bounds and (plain := scatter([replace(each, outcome="damage") for each in found])):
+        lines.append(f"At face value: mean {plain.mean:.3f}, CoV {plain.cov:.3f}.")
     return [
         *lines,
-        f"Predicted over measured: mean {ratio.mean:.3f}, CoV {ratio.cov:.3f}.",
+        f"Predicted over measured: mean {ratio.mean:.3f}, CoV {ratio.cov:.3f}"
+        + (", by a censored lognormal fit." if bounds else "."),
         f"As a model factor: collapse.model_factor_mean {factor.mean:.2f}, "
         f"collapse.model_factor_cov {factor.cov:.2f}.",
     ]

@@ -36,5 +36,5 @@ def sampling_notes(standing: Standing) -> Iterator[str]:
         yield (
             f"None of the {len(solves)} solves surprised the estimate. A mode that it does not "
             "know could still weaken up to "
-            f"{100 * failure_bound(0, len(solves)):.0f} % of bridges, which the intervals leave out."
+            f"{100 * failure_bound(0, len(solves)):.0f} % of bridges. Intervals leave that out."
         )
