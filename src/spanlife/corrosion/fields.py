@@ -27,11 +27,16 @@ def beta_profile(alpha: ArrayLike, beta: ArrayLike, cells: int) -> Array:
 
 def profile_at(alpha: ArrayLike, beta: ArrayLike, cells: int, at: Array) -> Array:
     """Return `beta_profile` at points in 0..1 (the last axes), interpolated between centres."""
-    profile = beta_profile(alpha, beta, cells)
+    return between_cells(beta_profile(alpha, beta, cells), at)
+
+
+def between_cells(profile: Array, at: Array) -> Array:
+    """Return values at cell centres (the last axis) at points in 0..1, in their own precision."""
+    cells = profile.shape[-1]
     place = np.clip(at * cells - 0.5, 0, cells - 1)
     before = np.floor(place).astype(int)
     low, high = profile[..., before], profile[..., np.minimum(before + 1, cells - 1)]
-    return np.asarray(low + (place - before) * (high - low))
+    return np.asarray(low + (place - before).astype(profile.dtype) * (high - low))
 
 
 @dataclass(frozen=True)

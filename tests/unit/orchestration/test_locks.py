@@ -22,7 +22,7 @@ def failing(code):
     return flock
 
 
-# 524 is what the file system of HDF5's issue 3311 gives.
+# 524 is the kernel's own ENOTSUPP, which some network file systems let through.
 @pytest.mark.parametrize("flock", [fcntl.flock, *map(failing, (errno.ENOSYS, errno.EACCES, 524))])
 def test_a_second_run_is_refused_until_the_first_ends(tmp_path, monkeypatch, flock):
     monkeypatch.setattr(fcntl, "flock", flock)

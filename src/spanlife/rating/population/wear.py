@@ -7,7 +7,7 @@ from typing import Any, Self, cast
 import numpy as np
 import pandas as pd
 
-from spanlife.corrosion.fields import beta_profile, cell_centres
+from spanlife.corrosion.fields import beta_profile, between_cells, cell_centres
 from spanlife.corrosion.settings import ZONES, Pattern, Zone
 from spanlife.rating.population.ageing import median_depths
 from spanlife.rating.study import RatingStudy
@@ -53,7 +53,9 @@ class Wear:
             lengthwise, crosswise, peak = profiles[zone]
             even = study.corrosion.zone(zone).uniform_share
             varying = (
-                _between(lengthwise, along) * _between(crosswise, across) * peak[:, None, None]
+                between_cells(lengthwise, along)
+                * between_cells(crosswise, across)
+                * peak[:, None, None]
             )
             shares.append(_moments(plate, even + (1 - even) * np.minimum(varying, 1)))
             zones.append(ZONES.index(zone))
@@ -91,14 +93,6 @@ def _in_zone(study: RatingStudy, plate: Plate) -> tuple[Zone, Array, Array, tupl
     return asked[0]
 
 
-def _between(profiles: Array, at: Array) -> Array:
-    cells = profiles.shape[1]
-    place = np.clip(at * cells - 0.5, 0, cells - 1)
-    before = np.floor(place).astype(int)
-    low, high = profiles[:, before], profiles[:, np.minimum(before + 1, cells - 1)]
-    return np.asarray(low + (place - before).astype(np.float32) * (high - low))
-
-
 def _profiles(
     samples: pd.DataFrame, zone: str, pattern: Pattern, size: tuple[float, float]
 ) -> tuple[Array, Array, Array]:
@@ -115,10 +109,10 @@ def _profiles(
     (x, along), (y, across), depth = *phases, pattern.ripple_amplitude
     # The best place across the zone depends on the place along it only through its sine.
     ripples = (1 - depth + depth * np.outer(_SINES, np.cos(across))).astype(np.float32)
-    crosswise = _between(profiles[1], y)
+    crosswise = between_cells(profiles[1], y)
     best = np.column_stack([(crosswise * ripple).max(axis=1) for ripple in ripples])
     sines = (np.sin(along) + 1) / 2 * (1 - 1 / len(_SINES)) + 0.5 / len(_SINES)
-    peak = (_between(profiles[0], x) * _between(best, sines)).max(axis=1)
+    peak = (between_cells(profiles[0], x) * between_cells(best, sines)).max(axis=1)
     return profiles[0], profiles[1], (1 - depth) / peak
 
 

@@ -103,6 +103,12 @@ class RouteStudy(Section):
                     f"bridges[{i}].scenario is not given, so {bridge.name or study.name} is rated "
                     f"without some work of '{study.scenarios[0].name}'."
                 )
+            if past and not bridge.scenario:
+                found.append(
+                    f"bridges[{i}] is rated with the work that its study dates up to today, the "
+                    f"last at age {max(work.age_years for work in past):g}. If that was only "
+                    "planned, its ratings are too high."
+                )
         for i, name in enumerate(self.trains):
             if (shear := simple_span(load_vehicle(name), 10.0).end_shear) < LIGHTEST_SHEAR_N:
                 found.append(

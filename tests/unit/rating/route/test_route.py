@@ -134,3 +134,4 @@ def test_a_route_keeps_the_work_that_has_been_done(tmp_path, today, kept):
     (study,) = line.studies().values()
     assert [each.age_years for each in study.scenarios[0].interventions] == [85] * kept
     assert "without some work of 'as it stands'" in line.cautions()[0]
+    assert sum("the last at age 85" in each for each in line.cautions()) == kept
