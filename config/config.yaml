@@ -3,10 +3,13 @@
 kind: rating
 name: Demo bridge
 seed: 1905
-realisations: 8                # Few, to be quick. Use 30 or more for a real assessment.
 ages_years: [85, 105, 125, 170]
 speeds_mph: [5, 10, 20, 30, 40, 50, 60]
 configurations: [ELC, ALC]     # The equivalent load, and the train's own axles.
+
+sampling:
+  strategy: aimed              # Estimates 10,000 bridges, and solves those that fix the rating.
+  budget_solves: 48            # It stops sooner once every interval is within 1 RA.
 
 bridge:
   built_year: 1905

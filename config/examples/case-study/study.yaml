@@ -1,16 +1,17 @@
 # A RECONSTRUCTION of the three-span bridge of Zhang, Watson, Milne, Powrie and Kashani, whose
 # drawings are not public. It rates no real bridge. Each value is marked published or assumed.
-# The full study is 540 solves. capacities.csv holds a smaller run: see docs/case-study.md.
+# docs/case-study.md gives its ratings. capacities.csv is a small plain sample, for `spanlife fit`.
 kind: rating
 name: Three-span bridge (a reconstruction)
 seed: 1903
-realisations: 30                                             # Published.
 ages_years: [115, 120, 135, 150, 165, 180, 195, 210, 240]    # Published range.
 speeds_mph: [5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100]     # Published range.
 configurations: [ELC, ALC]
 
 sampling:
-  batches: [10, 20]                   # The stored run is the first of these Latin hypercubes.
+  strategy: aimed                     # The paper's way is `plain`, with 30 realisations: 540 solves.
+  budget_solves: 48
+  round_solves: 12
 
 bridge:
   built_year: 1903                    # Published.

@@ -19,6 +19,9 @@ FEWEST_TO_JUDGE, MOST_SURPRISES, MOST_UNEXPLAINED, LARGE_SCATTER = 10, 1 / 3, 0.
 """With so many failures, an estimate is poor if that share surprise it, or if it leaves this much
 of the population's spread, and a large scatter."""
 FEWEST = 12
+FEWEST_TO_STOP = 36
+"""Narrow intervals end a study only after so many solves, and those that make up the number are
+random. A mode that weakens one bridge in six then escapes them all in about one study in 100."""
 UNVISITED = 2.0
 """A sample unlike any solve counts as if its interval were this many times too wide."""
 _GOLDEN = (5**0.5 - 1) / 2
@@ -102,7 +105,12 @@ class Standing:
 
 
 def choose(
-    standings: Sequence[Standing], earlier: Sequence[Pick], count: int, seed: int
+    standings: Sequence[Standing],
+    earlier: Sequence[Pick],
+    count: int,
+    seed: int,
+    *,
+    aiming: bool = True,
 ) -> list[Pick]:
     """Return the next solves. A smaller `count` gives the first of the same."""
     whens, size = standings[0].whens, standings[0].corrected.size
@@ -111,7 +119,7 @@ def choose(
     found: list[Pick] = []
     for number in range(len(earlier), len(earlier) + min(count, len(whens) * size - len(taken))):
         rng, pick = np.random.default_rng([seed, 3, number]), None
-        if number % RANDOM_EVERY:
+        if aiming and number % RANDOM_EVERY:
             pick = doubtful[number % 3 % len(doubtful)].aim(number * _GOLDEN % 1, taken, rng)
         while pick is None or (pick.when, pick.realisation) in taken:
             pick = Pick(whens[int(rng.integers(len(whens)))], int(rng.integers(size)) + 1, "random")
@@ -138,6 +146,7 @@ def next_picks(
         return plain(whens, earlier, left, standings[0].corrected.size)
     lately = {(pick.when, pick.realisation) for pick in earlier[-batch:]}
     surprised = any(lately & each.corrected.surprising() for each in standings)
-    if left <= 0 or (all(each.is_settled for each in standings) and not surprised):
-        return []
+    if all(each.is_settled for each in standings) and not surprised:
+        count = min(FEWEST_TO_STOP - len(earlier), batch, left)
+        return choose(standings, earlier, count, seed, aiming=False)
     return choose(standings, earlier, min(batch, left), seed)

@@ -27,6 +27,9 @@ PROBE_FACTOR = 0.01
 """The share of the load in the buckling solve, which misses what buckles below that load."""
 MOST_RESTRAINT = 2.5
 """No panel is expected to take more than this multiple of its simply supported buckling load."""
+LIKELY_REACH = 1.3
+"""A push seldom ends past this multiple of the estimate. A panel too many costs a twentieth of a
+linear solve, and one too few costs another whole."""
 YIELDED_STIFFNESS = 0.5
 """Strain typically grows by the inverse of this once a plate yields. It only aims steps."""
 NEAR = 1.2
@@ -192,7 +195,7 @@ def likely_fine(model: BridgeModel, outlook: Estimate, *, beyond: bool = False) 
         return _at_risk(model, outlook, min(ends[0], 1.1 * ends[1]))
     reach = min(1.1 * min(ends), MOST_RESTRAINT * outlook.bounds.min())
     buckling = _places(model, outlook.bowed(model, outlook.bounds) <= reach)
-    return buckling | _at_risk(model, outlook, min(*ends, 1.1 * outlook.first_damage))
+    return buckling | _at_risk(model, outlook, min(*ends, LIKELY_REACH * outlook.first_damage))
 
 
 def linearise(

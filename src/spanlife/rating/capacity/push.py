@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from spanlife.calculix.arclength import Heading, Line
-from spanlife.rating.capacity.crossing import Crossing, first_crossing
+from spanlife.rating.capacity.crossing import STRAIGHT_FOR, Crossing, first_crossing
 from spanlife.rating.capacity.estimate import NEVER
 from spanlife.rating.capacity.imperfection import sway_modes
 from spanlife.rating.capacity.result import Outcome
@@ -164,9 +164,15 @@ class Push:
         measures, load = self.stepper.measures, self.path[-1].load
         first, over = len(self.path) == 1, 1 + self.settings.tolerance / 2
         expected = measures.expected_damage(self.utilisations[0]) if first else self._extrapolated()
-        wanted = min(expected, measures.buckling_limit, self.settings.max_load_factor) * over
+        wanted = min(measures.buckling_limit, self.settings.max_load_factor) * over
+        wanted = min(wanted, expected * (over if first else self._overshoot(load, expected)))
         safe = self._safe_loads(load).min(initial=NEVER)
         return float(max(wanted if wanted < STRETCH * safe else safe, load * over, 1e-3))
+
+    def _overshoot(self, load: float, expected: float) -> float:
+        """Aim as far past the damage as still lets it be interpolated: a step short needs another."""
+        tolerance, gap = self.settings.tolerance, max(1 - load / max(expected, 1e-9), 1e-9)
+        return 1 + min(max(0.6 * tolerance * STRAIGHT_FOR / gap, tolerance / 2), 2.5 * tolerance)
 
     def _safe_loads(self, load: float) -> Array:
         """Return how far each mode lets a step from `load` go."""
