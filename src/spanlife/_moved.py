@@ -125,6 +125,10 @@ NAMES = {
     "reliability.service.analysis.RESONANCE_ABOVE_KMH": (
         "reliability.service.models.RESONANCE_ABOVE_KMH"
     ),
+    "structure.members.JOINT_GAP_M": "structure.stations.JOINT_GAP_M",
+    "structure.members.cross_girder_stations": "structure.stations.cross_girder_stations",
+    "structure.members.span_ends": "structure.stations.span_ends",
+    "structure.members.stiffener_stations": "structure.stations.stiffener_stations",
 }
 """Names that were changed, or went somewhere other than the rest of their module."""
 

@@ -17,6 +17,9 @@ NODE_SHARES = np.array([-1, -1, -1, -1, 4, 4, 4, 4]) / 12
 PRINT_STATE = "*NODE PRINT,NSET=SHELLNODES\nU\n*EL PRINT,ELSET=SHELLS,GLOBAL=YES\nE\n"
 _RELIEF_STEP = 0.04
 """Relief factors are rounded to this step of their logarithm, so that elements share materials."""
+VOID = 1e-3
+"""The share of the modulus in a hole. Its shells stay, so that every plate is a whole grid."""
+_HOLE = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,8 @@ class ShellModel:
     """Node and axis."""
     yield_stresses: Array | None = None
     """Each element's own, or 0 for that of the metal."""
+    holes: NDArray[np.bool_] | None = None
+    """The elements that stand for no steel. Their strain is given as that of steel so stressed."""
 
     @property
     def spare_node(self) -> int:
@@ -109,7 +114,8 @@ class ShellModel:
         moved = output.tables("displacements", "SHELLNODES", len(self.nodes))
         strains = output.tables("strains", "SHELLS", 8 * len(self.elements))
         pairs = zip(moved, strains, strict=False)
-        return [State(u[:, 1:4], e[:, 2:8].reshape(-1, 8, 6)) for u, e in pairs]
+        stressed = 1.0 if self.holes is None else np.where(self.holes, VOID, 1.0)[:, None, None]
+        return [State(u[:, 1:4], e[:, 2:8].reshape(-1, 8, 6) * stressed) for u, e in pairs]
 
     def _nodal_thickness(self) -> Iterator[str]:
         if self.node_thickness is not None:
@@ -129,12 +135,16 @@ class ShellModel:
             tapered = self.tapered is not None and self.tapered[i]
             thickness = None if tapered else round(self.thickness[i], 6)
             material = (0, own or self.metal.yield_stress) if yields else (step, 0.0)
+            material = (_HOLE, 0.0) if self.holes is not None and self.holes[i] else material
             groups[(*material, thickness)].append(i + 1)
         names: dict[tuple[int, float], str] = {}
         for step, stress in sorted({key[:2] for key in groups}):
             names[step, stress] = f"P{len(names)}" if stress else f"E{step}"
             relief = float(np.exp(-step * _RELIEF_STEP))
             metal = replace(self.metal, yield_stress=stress)
+            if step == _HOLE:
+                names[step, stress], relief = "HOLE", 1.0
+                metal = replace(metal, modulus=VOID * metal.modulus)
             yield material_cards(names[step, stress], metal, relief, plastic=bool(stress))
         for n, ((step, stress, thickness), members) in enumerate(groups.items()):
             section = f"*SHELL SECTION,ELSET=S{n},MATERIAL={names[step, stress]}"

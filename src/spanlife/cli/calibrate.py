@@ -71,7 +71,7 @@ def command(
     """
     from spanlife.corrosion.calibration import Gauge
     from spanlife.corrosion.laws import MM
-    from spanlife.corrosion.settings import ZONES
+    from spanlife.corrosion.settings import ALL_ZONES
     from spanlife.files.tables import write_table
     from spanlife.rating.calibration.cautions import cautions
     from spanlife.rating.calibration.study_file import write_study
@@ -82,8 +82,8 @@ def command(
         raise InputError("--gauge-error-mm and --bias-mm need numbers, such as 0.2.")
     if math.isnan((age_years or 0) + (original_mm or 0)):
         raise InputError("--age-years and --original-mm need numbers.")
-    if zone is not None and zone not in ZONES:
-        raise InputError(f"--zone {zone!r} is unknown. Use one of: {', '.join(ZONES)}.")
+    if zone is not None and zone not in ALL_ZONES:
+        raise InputError(f"--zone {zone!r} is unknown. Use one of: {', '.join(ALL_ZONES)}.")
     study = load_study(study_file)
     if study.kind != "rating":
         raise InputError(f"{study_file}: kind is {study.kind}. Calibrate a study of kind rating.")
@@ -106,6 +106,8 @@ def command(
             f"years: {row.prior_median_mm:.2f} -> {row.median_mm:.2f} mm "
             f"(90 %: {row.p05_mm:.2f} to {row.p95_mm:.2f})"
         )
+    for defect in found.defects:
+        click.echo(f"Added to bridge.defects: {defect}")
     for warning in (*warnings, *notes):
         click.echo(f"Warning: {warning}", err=True)
     click.echo(f"Wrote study.yaml, depth.csv, calibration.png and calibration.html in {out}")

@@ -63,6 +63,7 @@ def _check_bridges(study: Any, figure: Path) -> None:
 
 def _size(study: "RatingStudy") -> list[str]:
     from spanlife.rating.batch.budget import budget
+    from spanlife.structure.description import drawn_sections
     from spanlife.structure.layout import describe
 
     size = budget(study)
@@ -78,7 +79,7 @@ def _size(study: "RatingStudy") -> list[str]:
         f"  Each solve: about {duration(size.seconds_per_solve)} and {size.memory_mb:,.0f} MB",
         f"  Cases: {' x '.join(_many(count, noun) for noun, count in factors.items())}",
         f"  Limit states: {', '.join(study.limit_states)}. Sampling: {study.sampling.strategy}",
-        *(f"  {line}" for line in describe(study.bridge)),
+        *(f"  {line}" for line in (*drawn_sections(study.bridge)[:30], *describe(study.bridge))),
     ]
 
 
@@ -112,13 +113,19 @@ def _cost(schedule: Schedule, bridges: "Iterable[RatingStudy]") -> list[str]:
 
 
 def _draw(study: "RatingStudy", path: Path) -> None:
+    from spanlife.rating.population.realisations import as_measured
     from spanlife.report.rating.model import model_figure
+    from spanlife.report.rating.sections import sections_figure
+    from spanlife.structure.description import drawn_sections
 
-    figure = model_figure(study)
-    try:
-        with replacing(path) as partial:
-            figure.savefig(partial, dpi=130)
-    except OSError as error:
-        click.echo(f"  Not drawn: {path}: {error.strerror}. Name another place with --figure.")
-    else:
-        click.echo(f"  Drawing: {path}")
+    figures = {path: model_figure(study, as_measured(study))}
+    if any(each.is_built_up for each in drawn_sections(study.bridge)):
+        figures[path.with_stem(f"{path.stem}-sections")] = sections_figure(study.bridge)
+    for own, figure in figures.items():
+        try:
+            with replacing(own) as partial:
+                figure.savefig(partial, dpi=130)
+        except OSError as error:
+            click.echo(f"  Not drawn: {own}: {error.strerror}. Name another place with --figure.")
+        else:
+            click.echo(f"  Drawing: {own}")

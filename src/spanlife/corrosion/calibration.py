@@ -108,11 +108,12 @@ def _local_shares(readings: Sequence[Reading], depth: Law, patterns: Patterns) -
         if reading.along is not None:
             stretch = min(int(reading.along * STRETCHES), STRETCHES - 1)
             stretches[stretch].append(reading.loss / depth(reading.age_years))
+    # The zone's own scatter counts as that of one more reading, so a stretch gains weight evenly.
+    usual = np.var([x for fractions in stretches.values() for x in fractions] or [0.0])
     for stretch, fractions in stretches.items():
-        if len(fractions) >= 3:
-            chance = np.std(fractions, ddof=1) / math.sqrt(len(fractions))
-            middle = (stretch + 0.5) / STRETCHES
-            yield patterns.share_that_loses(float(np.mean(fractions) - chance), middle)
+        count, middle = len(fractions), (stretch + 0.5) / STRETCHES
+        chance = math.sqrt((np.var(fractions) + usual / count) / count) + 0.3 / count**2
+        yield patterns.share_that_loses(float(np.mean(fractions) - chance), middle)
 
 
 def _posterior(
@@ -172,6 +173,8 @@ def _log_likelihood(
     # However many readings are shallow, the deepest point is as deep as the deepest of them.
     least = max(reading.loss for reading in readings) - 3 * gauge.error
     total[np.exp(_LOG_DEPTHS) < least] -= 1e6
+    # And no place has lost more than it had.
+    total[np.exp(_LOG_DEPTHS) > max(reading.original for reading in readings)] -= 2e6
     return np.asarray(total - total.max(), dtype=np.float32)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from spanlife.corrosion.laws import MM
-from spanlife.corrosion.settings import ZONES, Zone
+from spanlife.corrosion.settings import ALL_ZONES, Zone
 from spanlife.errors import InputError
 from spanlife.files.tables import Column, left_out, read_export, row_error
 
@@ -25,7 +25,7 @@ Girders = Mapping[str, tuple[float, float]]
 """Where each girder's first and last bearings are along the centre line, by its side."""
 
 _COLUMNS = (
-    Column("zone", "text", choices=ZONES),
+    Column("zone", "text", choices=ALL_ZONES),
     Column("age_years", required=False, minimum=0, maximum=MAX_AGE_YEARS, aliases=("age",)),
     Column("date", "date", required=False, aliases=("inspection_date", "date_measured")),
     Column(
@@ -134,6 +134,8 @@ def _reading(
             "tolerance or paint. Check the plate, the unit and the order of the two columns."
         )
     position, side = given.get("position_m"), given["zone"].partition("_")[0]
+    if side == "centre" and side not in girders:
+        raise ValueError(f"{given['zone']} is of a centre girder, which this bridge lacks.")
     (first, last), spare = girders.get(side, (0, length)), NOSE_M if side in girders else OVERHANG_M
     if position is not None and not first - spare <= position <= last + spare:
         raise ValueError(

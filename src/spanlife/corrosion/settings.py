@@ -19,8 +19,13 @@ Zone = Literal[
     "right_top_flange",
     "right_bottom_flange",
     "deck",
+    "centre_web",
+    "centre_top_flange",
+    "centre_bottom_flange",
 ]
-ZONES: tuple[Zone, ...] = get_args(Zone)
+ALL_ZONES: tuple[Zone, ...] = get_args(Zone)
+ZONES, CENTRE_ZONES = ALL_ZONES[:7], ALL_ZONES[7:]
+"""Those of every bridge, and those that a twin track adds."""
 
 Sigma = Annotated[NonNegative, Field(le=2)]
 Share = Annotated[NonNegative, Field(le=1)]
@@ -118,7 +123,7 @@ class Corrosion(Section):
     """How the rest of the loss varies over a zone."""
     zones: dict[Zone, ZoneCorrosion] = Field(default_factory=dict)
     """Settings for single zones, by name: `left_web`, `left_top_flange`, `left_bottom_flange`,
-    the same three on the right, and `deck`."""
+    the same three for the `right` and any `centre` girder, and `deck`."""
     calibrations: dict[Zone, Calibration] = Field(default_factory=dict)
     """Corrections from thickness readings, by zone. `spanlife calibrate` writes them."""
 

@@ -1,5 +1,6 @@
 """The building blocks of study files."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -62,12 +63,20 @@ def measures(data: Any, key: str = "", name: str = "") -> Iterator[str]:
         yield f"{key}: {data} is {found:.6g} {split_key(name)[1]}"
 
 
-def _beside_study(path: Path, info: ValidationInfo) -> Path:
+def beside_study(path: Path, info: ValidationInfo) -> Path:
+    """Return a file that a study names, from the `folder` in the validation context."""
     folder = Path((info.context or {}).get("folder", "."))
     found = (folder / path.expanduser()).resolve()
     if not found.is_file():
         raise ValueError(f"there is no file {found}; give its path from the study file's folder")
     return found
+
+
+def spelt(value: Any) -> Any:
+    """Return a choice such as `Twin-track` or `top_flange` in small letters, with spaces."""
+    return (
+        " ".join(re.split(r"[-_\s]+", value.strip().lower())) if isinstance(value, str) else value
+    )
 
 
 def _not_a_switch(value: Any) -> Any:
@@ -76,8 +85,8 @@ def _not_a_switch(value: Any) -> Any:
     return value
 
 
-UserFile = Annotated[Path, AfterValidator(_beside_study)]
-"""A file named in a study, found from the `folder` in the validation context."""
+UserFile = Annotated[Path, AfterValidator(beside_study)]
+AnySpelling = BeforeValidator(spelt)
 
 Number = Annotated[float, BeforeValidator(_not_a_switch)]
 Count = Annotated[int, BeforeValidator(_not_a_switch)]

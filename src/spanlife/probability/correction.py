@@ -23,6 +23,8 @@ USUAL_SCATTER, SCATTER_WEIGHT = 0.04, 2.0
 SURPRISE, LEAST_SURPRISE, LONE_SURPRISE = 3.5, 0.1, 0.5
 """A surprise lies so many deviations low, and at least that far; the last, among too few."""
 FARTHEST = 1.5
+LOOSENING = 0.8
+"""Below the centre, the scatter of a logarithm grows as this power of the load falls."""
 _PROPOSALS = 4000
 _SCATTERS = np.geomspace(0.004, 0.8, 28)
 _UNKNOWN = np.array(
@@ -72,15 +74,24 @@ def shift(terms: NDArray[Any], excess: NDArray[Any], covariates: NDArray[Any]) -
     return np.asarray(steady + near * (terms[..., 1] + near * terms[..., 2]))
 
 
+def looseness(excess: NDArray[Any]) -> NDArray[Any]:
+    """Return the factor on the scatter of estimates that exceed the centre by `excess`."""
+    return np.asarray(np.exp(-LOOSENING * np.clip(excess, -FARTHEST, 0)))
+
+
 def correct(seen: Evidence, centre: float, draws: int, rng: np.random.Generator) -> Correction:
     """Return draws from the posterior, by regression on the exact results and then resampling."""
     governing, surprises = _attribute(seen, centre)
     terms, scatter = [], []
     for mode in range(seen.estimates.shape[1]):
-        rows, wanted = _design(seen, centre, mode), _excesses(seen, governing, mode)
+        loose = looseness(seen.estimates[:, mode] - centre)
+        rows, wanted = (
+            _design(seen, centre, mode) / loose[:, None],
+            _excesses(seen, governing, mode) / loose,
+        )
         exact = np.isfinite(wanted)
         tried, scatters = _posterior(rows[exact], wanted[exact], rng)
-        least = (seen.values - seen.estimates[:, mode])[~exact]
+        least = ((seen.values - seen.estimates[:, mode]) / loose)[~exact]
         margins = (tried @ rows[~exact].T - least) / scatters[:, None]
         kept = _resample(log_ndtr(margins).sum(axis=1), draws, rng)
         terms.append(tried[kept])
@@ -105,11 +116,12 @@ def _excesses(seen: Evidence, governing: NDArray[np.int64], mode: int) -> Array:
 def _attribute(seen: Evidence, centre: float) -> tuple[NDArray[np.int64], Flags]:
     """Give each failure to the weakest mode that it could be, unless it lies far below that."""
     predicted, count = seen.estimates.copy(), len(seen.values)
+    loose = looseness(seen.estimates - centre)
     surprises = seen.failed & ~seen.possible.any(axis=1)
     for _ in range(3):
         weakest = np.where(seen.possible, predicted, np.inf).argmin(axis=1)
         governing = np.where(seen.failed & seen.possible.any(axis=1), weakest, -1)
-        errors = seen.values - predicted[np.arange(count), weakest]
+        errors = ((seen.values[:, None] - predicted) / loose)[np.arange(count), weakest]
         for mode in np.unique(governing[governing >= 0]).tolist():
             own = governing == mode
             middle = float(np.median(errors[own]))
@@ -117,8 +129,9 @@ def _attribute(seen: Evidence, centre: float) -> tuple[NDArray[np.int64], Flags]
             lowest = middle - max(SURPRISE * spread, LEAST_SURPRISE)
             surprises[own] = errors[own] < (lowest if own.sum() > 3 else -LONE_SURPRISE)
             rows, used = _design(seen, centre, mode), own & ~surprises
-            wanted = (seen.values - seen.estimates[:, mode])[used]
-            predicted[:, mode] = seen.estimates[:, mode] + rows @ _ridge(rows[used], wanted)
+            wanted = ((seen.values - seen.estimates[:, mode]) / loose[:, mode])[used]
+            terms = _ridge((rows / loose[:, [mode]])[used], wanted)
+            predicted[:, mode] = seen.estimates[:, mode] + rows @ terms
     return np.where(surprises, -1, governing), surprises
 
 

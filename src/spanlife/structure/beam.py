@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spanlife.structure.drawing import Bridge, Side
+from spanlife.structure.drawing.riveted import plated
 from spanlife.traffic.influence import InfluenceLine
 
 Array = NDArray[np.float64]
@@ -57,12 +58,13 @@ class ISection:
 
 def girder_section(bridge: Bridge, side: Side, x: float) -> ISection:
     """Return a main girder's section as drawn, `x` metres along the bridge."""
-    girders = bridge.main_girders
+    girders = bridge.girder(side)
+    top, bottom = (plated(girders, name).width_mm for name in ("top_flange", "bottom_flange"))
     return ISection(
         depth=girders.depth_mm / 1000,
         web=bridge.thickness("web", side, x),
-        top=(girders.top_flange.width_mm / 1000, bridge.thickness("top_flange", side, x)),
-        bottom=(girders.bottom_flange.width_mm / 1000, bridge.thickness("bottom_flange", side, x)),
+        top=(top / 1000, bridge.thickness("top_flange", side, x)),
+        bottom=(bottom / 1000, bridge.thickness("bottom_flange", side, x)),
     )
 
 
@@ -119,7 +121,7 @@ def main_girder(bridge: Bridge, side: Side, section: float) -> Girder:
     if not bridge.continuous:
         end = int(np.clip(np.searchsorted(supports, section), 1, len(supports) - 1))
         supports = supports[end - 1 : end + 1]
-    changes = [x for region in bridge.main_girders.regions for x in (region.from_m, region.to_m)]
+    changes = bridge.thickness_changes(side)
     marks = np.array([section, *changes, *cross_girders(bridge)])
     even = [np.linspace(a, b, _PIECES_PER_SPAN + 1) for a, b in pairwise(supports)]
     nodes = np.unique(

@@ -4,16 +4,19 @@ The section is the bearing stiffener and 15 eps t of web each way, as in EN 1993
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spanlife.calculix.materials import Metal
 from spanlife.structure.drawing import Bridge
+from spanlife.structure.drawing.riveted import plain_flat
 from spanlife.structure.forms.base import Loss
 from spanlife.structure.mesh import Array, Bearing, Mesh, Place, Plate
 from spanlife.structure.resistances import strut_reduction
-from spanlife.structure.thickness import left_at
+from spanlife.structure.thickness import NOTHING_KNOWN, Known, left_at
 
 WEB_THICKNESSES = 15
 EFFECTIVE_HEIGHT = 0.75
@@ -23,6 +26,9 @@ ON_ITS_EDGE = math.sqrt(2) - 1
 """The share of its squash load that a one-sided stiffener carries, loaded along its edge."""
 SLICE_M = 0.05
 """Crushing needs a band about this high, a few times a plate's thickness, to fold in."""
+
+_Left = Callable[[Plate, Array, ArrayLike], Array]
+"""What is left of a plate at points, given its drawn thickness."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +41,27 @@ class End:
     strut: float
 
 
-def ends(bridge: Bridge, mesh: Mesh, loss: Loss, metal: Metal) -> tuple[End, ...]:
+def ends(
+    bridge: Bridge, mesh: Mesh, loss: Loss, metal: Metal, known: Known = NOTHING_KNOWN
+) -> tuple[End, ...]:
     """Return the end over each bearing."""
-    return tuple(_end(bridge, mesh, bearing, loss, metal) for bearing in mesh.bearings)
+
+    def left(plate: Plate, points: Array, drawn: ArrayLike) -> Array:
+        return left_at(bridge, plate, loss, points, drawn, known)
+
+    return tuple(_end(bridge, mesh, bearing, left, metal) for bearing in mesh.bearings)
 
 
-def _end(bridge: Bridge, mesh: Mesh, bearing: Bearing, loss: Loss, metal: Metal) -> End:
+def _end(bridge: Bridge, mesh: Mesh, bearing: Bearing, left: _Left, metal: Metal) -> End:
     root = bearing.nodes[len(bearing.nodes) // 2]
     flats = [p for p in mesh.plates if p.part == "bearing stiffener" and p.nodes[0, 0] == root]
     place, height = flats[0].place, float(flats[0].along[-1])
     count = math.ceil(height / SLICE_M)
     heights = (np.arange(count) + 0.5) / count
     points = mesh.nodes[root] + np.outer(heights, [0, 0, height])
-    flat = left_at(bridge, flats[0], loss, points, flats[0].drawn[0])
+    flat = left(flats[0], points, flats[0].drawn[0])
     web = sum(
-        _web_area(bridge, panel, edge, loss, points, metal)
+        _web_area(panel, edge, left, points, metal)
         for panel in mesh.panels
         for edge in (0, -1)
         if panel.place.member == place.member and panel.nodes[edge, 0] == root
@@ -69,18 +81,16 @@ def _end(bridge: Bridge, mesh: Mesh, bearing: Bearing, loss: Loss, metal: Metal)
 
 def _outstand(bridge: Bridge, flat: Plate) -> float:
     if flat.place.member == "main girder":
-        return bridge.main_girders.bearing_stiffeners.outstand_mm / 1000
+        return plain_flat(bridge.girder(flat.place.side), bearing=True).outstand_mm / 1000
     return float(flat.across[-1])
 
 
-def _web_area(
-    bridge: Bridge, web: Plate, edge: int, loss: Loss, points: Array, metal: Metal
-) -> Array:
+def _web_area(web: Plate, edge: int, left: _Left, points: Array, metal: Metal) -> Array:
     """Return the area of one panel that works with the stiffener, at the height of each point."""
     reach = WEB_THICKNESSES * math.sqrt(235e6 / metal.yield_stress)
     inward = (np.arange(4) + 0.5) / 4 * min(reach * web.drawn[edge], web.along[-1])
     stations = inward if edge == 0 else web.along[-1] - inward
     drawn = web.drawn[np.searchsorted(web.along[::2], stations) - 1]
     near = points[:, None] + np.outer(inward if edge == 0 else -inward, web.axes[0])
-    thickness = left_at(bridge, web, loss, near, drawn).mean(axis=1)
+    thickness = left(web, near, drawn).mean(axis=1)
     return np.asarray(thickness * np.minimum(reach * thickness, web.along[-1] / 2))

@@ -1,17 +1,20 @@
 """Strain on the plates' faces, averaged over squares of a fixed size that no mesh changes."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spanlife.structure.mesh import Array, Indices, Mesh, Plate
 from spanlife.structure.panels import local_strain
 
 _ROOT3 = math.sqrt(3)
 _TO_FACES = np.array([[1 + _ROOT3, 1 - _ROOT3], [1 - _ROOT3, 1 + _ROOT3]]) / 2
+LEAST_STEEL = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,21 +28,36 @@ class Gauges:
     firsts: Indices
     """Each plate's first square."""
     counted: Array
-    """0 for a square at a bearing, and otherwise 1."""
+    """0 for a square at a bearing, and otherwise 1 over the share of it that is steel."""
     faces: Array
 
     @classmethod
-    def on(cls, mesh: Mesh, length: float, exclusion: float, *, surface: bool = True) -> Self:
-        """Lay squares of side `length`. Those within `exclusion` of a bearing read zero."""
+    def on(
+        cls,
+        mesh: Mesh,
+        length: float,
+        exclusion: float,
+        *,
+        surface: bool = True,
+        holes: NDArray[np.bool_] | None = None,
+        smaller: Mapping[Plate, tuple[float, float]] | None = None,
+    ) -> Self:
+        """Lay squares of side `length`. Those within `exclusion` of a bearing read zero.
+
+        A plate with a thin patch gets `smaller` ones, along and across, that fit in it.
+        """
         plates = tuple(plate for plate in mesh.plates if plate.is_assessed)
-        windows, centres = [], []
+        windows, centres, steel = [], [], []
         for plate in plates:
-            (along, u), (across, v) = (_windows(s, length) for s in (plate.along, plate.across))
+            long, high = np.minimum((smaller or {}).get(plate, (length, length)), length).tolist()
+            (along, u), (across, v) = _windows(plate.along, long), _windows(plate.across, high)
+            gone = np.zeros(plate.elements.shape) if holes is None else holes[plate.elements]
+            steel.append(1 - (along @ np.kron(gone, np.ones((2, 2))) @ across.T).ravel())
             windows.append((along, across))
             offsets = u[:, None, None] * plate.axes[0] + v[None, :, None] * plate.axes[1]
             centres.append((plate.points[0, 0] + offsets).reshape(-1, 3))
         points = np.concatenate(centres)
-        counted = np.ones(len(points))
+        counted = 1 / np.clip(np.concatenate(steel), LEAST_STEEL, 1)
         for bearing in mesh.bearings:
             start, end = mesh.nodes[bearing.nodes[[0, -1]]]
             share = np.clip((points - start) @ (end - start) / np.sum((end - start) ** 2), 0, 1)

@@ -1,20 +1,17 @@
-"""Meshes the two main girders."""
+"""Meshes a main girder."""
 
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from spanlife.structure.drawing import Bridge, Side, Stiffener
-from spanlife.structure.members import (
-    Member,
-    along_x,
-    cross_girder_stations,
-    span_ends,
-    stiffener_stations,
-)
+from spanlife.structure.drawing import Side, Stiffener
+from spanlife.structure.drawing.riveted import plain_flat, plated
+from spanlife.structure.members import Member, along_x
 from spanlife.structure.mesh import MeshBuilder, Part, Place, Plate, divide
+from spanlife.structure.patches import with_edges
 from spanlife.structure.sizing import Sizing
+from spanlife.structure.stations import crossing, deck_band, span_ends, stiffeners
 
 SHORTEST_COLUMN_M = 0.05
 """A change of thickness nearer than this to a stiffener is moved to it."""
@@ -39,16 +36,16 @@ class _Seat:
         return min(drawn, AT_THE_EDGE * self.edge) if self.has_toe_line else self.edge
 
 
-def _seats(sizing: Sizing) -> tuple[_Seat, _Seat]:
+def _seats(sizing: Sizing, side: Side) -> tuple[_Seat, _Seat]:
     """Return the bottom flange's and the top flange's."""
-    drawing = sizing.bridge.main_girders
+    drawing = sizing.bridge.girder(side)
     share = AT_THE_EDGE if sizing.settings.grading == "uniform" else FLARING
     seats = []
-    for flange, least in ((drawing.bottom_flange, 0.0), (drawing.top_flange, share)):
-        half = flange.width_mm / 2
+    for flange, least in (("bottom_flange", 0.0), ("top_flange", share)):
+        half = plated(drawing, flange).width_mm / 2
         narrow = (
-            drawing.bearing_stiffeners.outstand_mm < AT_THE_EDGE * half
-            or drawing.stiffeners.outstand_mm < least * half
+            plain_flat(drawing, bearing=True).outstand_mm < AT_THE_EDGE * half
+            or plain_flat(drawing).outstand_mm < least * half
         )
         seats.append(_Seat(half / 1000, narrow))
     return seats[0], seats[1]
@@ -56,14 +53,14 @@ def _seats(sizing: Sizing) -> tuple[_Seat, _Seat]:
 
 def add_main_girder(builder: MeshBuilder, sizing: Sizing, side: Side) -> None:
     """Add one girder, with its stiffeners and bearings."""
-    bridge, drawing = sizing.bridge, sizing.bridge.main_girders
+    bridge, drawing = sizing.bridge, sizing.bridge.girder(side)
     y = bridge.girder_offset(side)
-    girder = Member(builder, f"{side} girder", sizing.levels(), (0.0, 1.0), sizing.splits)
+    girder = Member(builder, f"{side} girder", sizing.levels(side), (0.0, 1.0), sizing.splits)
     for span in range(1, len(bridge.spans) + 1):
         start, end = span_ends(bridge, span, y, continuous=bridge.continuous)
-        inner = sorted(cross_girder_stations(bridge, span) + stiffener_stations(bridge, span, y))
-        flats = dict.fromkeys(inner, drawing.stiffeners)
-        flats |= dict.fromkeys((start, end), drawing.bearing_stiffeners)
+        inner = stiffeners(bridge, span, side)
+        flats = dict.fromkeys(inner, plain_flat(drawing))
+        flats |= dict.fromkeys((start, end), plain_flat(drawing, bearing=True))
         name, soles = f"{side} girder, span {span}", []
         for n, ends in enumerate(pairwise([start, *inner, end]), 1):
             place = Place("main girder", f"{name}, panel {n}", span, side)
@@ -82,9 +79,9 @@ def add_main_girder(builder: MeshBuilder, sizing: Sizing, side: Side) -> None:
 def _add_panel(girder: Member, sizing: Sizing, place: Place, ends: dict[float, Stiffener]) -> Plate:
     """Add the web and flanges between two stiffeners, and return the bottom flange."""
     bridge, side = sizing.bridge, place.side or "left"
-    breaks = _with_thickness_changes(bridge, side, *ends)
+    breaks = _breaks(sizing, place, *ends)
     webs = [bridge.thickness("web", side, (a + b) / 2) for a, b in pairwise(breaks)]
-    counts = sizing.columns(place, breaks, bridge.main_girders.depth_mm / 1000)
+    counts = sizing.columns(place, breaks, bridge.girder(side).depth_mm / 1000)
     strips = [sizing.strip_columns(place) * (web < THIN_STRIP * max(webs)) for web in webs]
     stations = divide(breaks, np.maximum(counts, strips))
     plan = along_x(stations, bridge.girder_offset(side))
@@ -97,30 +94,35 @@ def _add_panel(girder: Member, sizing: Sizing, place: Place, ends: dict[float, S
         toes, thickness = line if seat.has_toe_line else None, drawn(part.replace(" ", "_"))
         return girder.flange(place, part, plan, 2 * seat.edge, thickness, toes=toes)
 
-    bottom, top = _seats(sizing)
+    bottom, top = _seats(sizing, side)
     girder.web(place, plan, drawn("web"))
     flange("top flange", top)
     return flange("bottom flange", bottom)
 
 
-def _with_thickness_changes(bridge: Bridge, side: Side, start: float, end: float) -> list[float]:
-    regions = [r for r in bridge.main_girders.regions if r.girder in (side, "both")]
-    breaks = [start]
-    for x in sorted(x for r in regions for x in (r.from_m, r.to_m) if 0 < x < bridge.length):
-        if breaks[-1] + SHORTEST_COLUMN_M <= x <= end - SHORTEST_COLUMN_M:
-            breaks.append(x)
-    return [*breaks, end]
+def _breaks(sizing: Sizing, place: Place, start: float, end: float) -> list[float]:
+    """Return where a panel's columns must meet: at cross girders, new sections and patches."""
+    bridge, side = sizing.bridge, place.side or "left"
+    beams = with_edges((start, end), crossing(bridge, place.span, bridge.girder_offset(side)), 1e-9)
+    drawn = with_edges(beams, bridge.thickness_changes(side), SHORTEST_COLUMN_M)
+    own = (patch for patch in sizing.patches if patch.side == side and patch.plate != "stiffener")
+    return with_edges(drawn, (x for patch in own for x in patch.box[:2]))
 
 
 def _add_stiffener(
     girder: Member, sizing: Sizing, place: Place, part: Part, at: tuple[float, float]
 ) -> None:
-    drawing = sizing.bridge.main_girders
-    flat = drawing.stiffeners if part == "stiffener" else drawing.bearing_stiffeners
-    bottom, top = (seat.toe(flat) for seat in _seats(sizing))
-    rows = girder.levels[[0, girder.splits, -1 - girder.splits, -1]]
-    outstand = flat.outstand_mm / 1000
-    outstands = np.interp(girder.levels, rows, [bottom, outstand, outstand, top])
-    outward = 1 if place.side == "left" else -1
+    bridge, side = sizing.bridge, place.side or "left"
+    flat = plain_flat(bridge.girder(side), bearing=part != "stiffener")
+    bottom, top = (seat.toe(flat) for seat in _seats(sizing, side))
+    levels, outstand, thickness = girder.levels, flat.outstand_mm / 1000, flat.thickness_mm / 1000
+    rows = levels[[0, girder.splits, -1 - girder.splits, -1]]
+    outstands = np.interp(levels, rows, [bottom, outstand, outstand, top])
+    outward, framed = -1 if side == "right" else 1, at[0] in crossing(bridge, place.span, at[1])
     for face in {"both": (1, -1), "outside": (outward,), "inside": (-outward,)}[flat.sides]:
-        girder.stiffener(place, part, np.array(at), face * outstands, flat.thickness_mm / 1000)
+        if flat.knee_mm and framed and (face != outward or side == "centre"):
+            deck = int(np.abs(levels - deck_band(bridge)[1]).argmin())
+            kneed = np.interp(levels, levels[[0, deck, -1]], [bottom, flat.knee_mm / 1000, top])
+            girder.stiffener(place, part, np.array(at), face * kneed, thickness, deck)
+        else:
+            girder.stiffener(place, part, np.array(at), face * outstands, thickness)

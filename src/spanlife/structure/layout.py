@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from spanlife.structure.drawing import SHORTEST_PANEL_M, Bridge, Region, Side
 from spanlife.structure.girders import add_main_girder
-from spanlife.structure.members import cross_girder_stations, stiffener_stations
 from spanlife.structure.mesh import MeshBuilder
 from spanlife.structure.settings import MeshSettings
 from spanlife.structure.sizing import Sizing
+from spanlife.structure.stations import ALIGNED_M, crossing, is_trimmed, stiffeners
 
 SIDES: tuple[Side, ...] = ("left", "right")
 PLATES = ("web", "top_flange", "bottom_flange")
@@ -33,8 +33,7 @@ class Laid:
 
 def girder_ends(bridge: Bridge, side: Side) -> Length:
     """Return where a girder's first and last bearings are, along the centre line."""
-    first, *_, last = bridge.supports(bridge.girder_offset(side))
-    return first, last
+    return bridge.ends(side)
 
 
 def laid_regions(bridge: Bridge) -> list[Laid]:
@@ -137,25 +136,23 @@ def _overridden(laid: list[Laid]) -> Iterator[str]:
                 )
 
 
-def stiffeners(bridge: Bridge, span: int, side: Side) -> list[float]:
-    """Return the x of every stiffener between the supports of one girder in a span."""
-    others = stiffener_stations(bridge, span, bridge.girder_offset(side))
-    return sorted([*cross_girder_stations(bridge, span), *others])
-
-
 def _crowded_out(bridge: Bridge) -> Iterator[str]:
     t_bars = 0
     for number, (span, start) in enumerate(zip(bridge.spans, bridge.supports(), strict=False), 1):
-        built = {side: stiffeners(bridge, number, side) for side in SIDES}
+        built = {side: stiffeners(bridge, number, side) for side in bridge.sides}
         for at in span.stiffeners():
-            lacking = [side for side in SIDES if start + at not in built[side]]
+            lacking = [
+                s for s, xs in built.items() if all(abs(start + at - x) > ALIGNED_M for x in xs)
+            ]
             t_bars += not lacking
             if lacking:
                 key = "stiffeners_at_m" if at in span.stiffeners_at_m else "panels_per_bay"
                 yield (
                     f"bridge.spans[{number - 1}].{key}: the stiffener at {at:.4g} m is left off "
                     f"the {' and '.join(lacking)} girder, being beyond its bearing or within "
-                    f"{SHORTEST_PANEL_M} m of it." + " So is its T-bar." * bool(bridge.t_bars)
+                    f"{SHORTEST_PANEL_M} m of it or of another."
+                    + " So is its T-bar."
+                    * bool(bridge.t_bars)
                 )
     if bridge.t_bars and not t_bars:
         yield (
@@ -166,13 +163,21 @@ def _crowded_out(bridge: Bridge) -> Iterator[str]:
 
 def describe(bridge: Bridge) -> list[str]:
     """Return lines that say where the stiffeners and regions are, to hold against the drawings."""
-    lines = ["Stiffeners stand over each bearing and at every cross girder. Between the bearings:"]
-    for span in range(1, len(bridge.spans) + 1):
-        places = {
-            side: _from_bearing(bridge, side, stiffeners(bridge, span, side)) for side in SIDES
-        }
-        named = {"both girders": places["left"]} if len(set(places.values())) == 1 else places
-        lines += [f"  Span {span}, {name}: {text}" for name, text in named.items()]
+    framed = all(span.is_framed for span in bridge.spans)
+    also = " and at every cross girder" * framed
+    lines = [f"Stiffeners stand over each bearing{also}. Between the bearings:"]
+    spans = range(1, len(bridge.spans) + 1)
+    for span in spans:
+        lines += _listed(
+            bridge, span, {side: stiffeners(bridge, span, side) for side in bridge.sides}
+        )
+    if not framed or any(is_trimmed(bridge, span) for span in spans):
+        lines.append("Cross girders meet the main girders at:")
+        for span in spans:
+            met = {
+                side: crossing(bridge, span, bridge.girder_offset(side)) for side in bridge.sides
+            }
+            lines += _listed(bridge, span, met)
     if laid := laid_regions(bridge):
         lines.append("Regions:")
     for each in laid:
@@ -183,7 +188,15 @@ def describe(bridge: Bridge) -> list[str]:
                 + _from_bearing(bridge, each.side, list(length), " to ")
                 for length in lengths
             ]
+    lines += [f"Defect [{i}]: {defect}" for i, defect in enumerate(bridge.defects)]
     return [*lines, "These distances are from each girder's own first bearing."]
+
+
+def _listed(bridge: Bridge, span: int, stations: dict[Side, list[float]]) -> list[str]:
+    places = {str(side): _from_bearing(bridge, side, xs) for side, xs in stations.items()}
+    every = "both girders" if len(places) == 2 else "every girder"
+    named = {every: places["left"]} if len(set(places.values())) == 1 else places
+    return [f"  Span {span}, {name}: {text}" for name, text in named.items()]
 
 
 def _from_bearing(bridge: Bridge, side: Side, xs: list[float], between: str = ", ") -> str:

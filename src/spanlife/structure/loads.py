@@ -6,6 +6,7 @@ from spanlife.structure.drawing import Bridge
 from spanlife.structure.forms import form_of
 from spanlife.structure.forms.base import Strips
 from spanlife.structure.mesh import Array, Mesh
+from spanlife.structure.stations import Tracks
 from spanlife.traffic.dispersal import Trackbed
 
 
@@ -16,9 +17,9 @@ def trackbed(bridge: Bridge) -> Trackbed:
     return Trackbed(*(size / 1000 for size in (*sizes, bridge.deck.ballast_depth_mm)))
 
 
-def track_load(bridge: Bridge, mesh: Mesh, strips: Strips) -> Array:
+def track_load(bridge: Bridge, mesh: Mesh, strips: Strips, tracks: Tracks = "both") -> Array:
     """Return the downward force on each node. Load beyond the abutments goes to the ground."""
-    return form_of(bridge).track_load(bridge, mesh, strips)
+    return form_of(bridge).track_load(bridge, mesh, strips, tracks)
 
 
 def deck_mass(bridge: Bridge, mesh: Mesh) -> Array:

@@ -5,11 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spanlife.structure.drawing import SHORTEST_PANEL_M, Bridge
 from spanlife.structure.mesh import Array, MeshBuilder, Part, Place, Plate, divide
-
-JOINT_GAP_M = 0.001
-"""Members that stop at a pier stop this short of it, and so share no nodes."""
 
 
 @dataclass(frozen=True)
@@ -56,34 +52,27 @@ class Member:
         return self.builder.add(place, part, corners, thickness, self.name, shared)
 
     def stiffener(
-        self, place: Place, part: Part, at: Array, outstands: Array, thickness: float
+        self,
+        place: Place,
+        part: Part,
+        at: Array,
+        outstands: Array,
+        thickness: float,
+        seated: int | None = None,
     ) -> Plate:
-        """Add a flat on one face of the web, with a signed outstand at each level."""
+        """Add a flat on one face of the web, with a signed outstand at each level.
+
+        A knee is joined right across at the level numbered `seated`.
+        """
         offsets = np.outer(outstands, np.linspace(0, 1, self.splits + 1))
         corners = np.empty((*offsets.shape, 3))
         corners[..., :2] = at + offsets[..., None] * np.array(self.sideways)
         corners[..., 2] = self.levels[:, None]
         on_web = np.arange(2 * self.splits + 1) == 0
-        return self.builder.add(place, part, corners, thickness, self.name, on_web)
-
-
-def span_ends(bridge: Bridge, span: int, y: float, *, continuous: bool) -> tuple[float, float]:
-    """Return where a member on the line `y` starts and ends in a span, counted from 1."""
-    start, end = bridge.supports(y)[span - 1 : span + 1]
-    gap = 0.0 if continuous else JOINT_GAP_M
-    return start + gap * (span > 1), end - gap * (span < len(bridge.spans))
-
-
-def cross_girder_stations(bridge: Bridge, span: int) -> list[float]:
-    """Return the x of the cross girders between a span's supports."""
-    return [bridge.supports()[span - 1] + at for at in bridge.spans[span - 1].cross_girders()]
-
-
-def stiffener_stations(bridge: Bridge, span: int, y: float) -> list[float]:
-    """Return the x of the other stiffeners, less those that a skew support crowds out."""
-    start, end = bridge.supports(y)[span - 1 : span + 1]
-    stations = (bridge.supports()[span - 1] + at for at in bridge.spans[span - 1].stiffeners())
-    return [x for x in stations if start + SHORTEST_PANEL_M <= x <= end - SHORTEST_PANEL_M]
+        on_deck = np.arange(2 * len(self.levels) - 1) / 2 == seated
+        return self.builder.add(
+            place, part, corners, thickness, self.name, on_deck[:, None] | on_web
+        )
 
 
 def along_x(stations: Array, y: float) -> Array:

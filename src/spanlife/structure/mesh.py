@@ -19,6 +19,9 @@ Indices = NDArray[np.int64]
 MemberKind = Literal["main girder", "cross girder", "rail bearer", "deck plate"]
 Part = Literal["web", "top flange", "bottom flange", "stiffener", "bearing stiffener", "plate"]
 
+Link = tuple[int, int, int, float]
+"""A spring: two nodes, an axis and a stiffness."""
+
 _CORNERS_THEN_SIDES = ((0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1))
 _SAME_POINT_M = 1e-5
 
@@ -33,6 +36,8 @@ class Place:
     span: int
     """Counted from 1."""
     side: Side | None = None
+    length: float = 0.0
+    """That of a deck member in a span with trimmers, where they differ."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +114,7 @@ class Mesh:
     plates: tuple[Plate, ...]
     bearings: tuple[Bearing, ...] = ()
     ties: tuple[Tie, ...] = ()
+    links: tuple[Link, ...] = ()
 
     @cached_property
     def panels(self) -> tuple[Plate, ...]:
@@ -141,6 +147,7 @@ class MeshBuilder:
     _plates: list[Plate] = field(default_factory=list)
     _bearings: list[Bearing] = field(default_factory=list)
     _ties: list[Tie] = field(default_factory=list)
+    _links: list[Link] = field(default_factory=list)
 
     def add(
         self,
@@ -179,13 +186,22 @@ class MeshBuilder:
 
     def tie(self, ends: Array, breadth: float, drawn: float) -> None:
         """Join the joints that lie at two points."""
-        first, second = (self._numbers["", *cell] for cell in _cells(ends).tolist())
+        first, second = map(self.joint_at, ends)
         self._ties.append(Tie((first, second), breadth, drawn))
+
+    def joint_at(self, point: Array) -> int:
+        """Return the node that plates share at a point."""
+        return self._numbers["", *_cells(point).tolist()]
+
+    def link(self, nodes: tuple[int, int], axis: int, stiffness: float) -> None:
+        """Join two nodes by a spring."""
+        self._links.append((*nodes, axis, float(stiffness)))
 
     def mesh(self) -> Mesh:
         """Return what has been added."""
         nodes, elements = np.array(self._nodes), np.array(self._elements)
-        return Mesh(nodes, elements, tuple(self._plates), tuple(self._bearings), tuple(self._ties))
+        joined = (tuple(self._bearings), tuple(self._ties), tuple(self._links))
+        return Mesh(nodes, elements, tuple(self._plates), *joined)
 
 
 def divide(breaks: ArrayLike, counts: ArrayLike) -> Array:

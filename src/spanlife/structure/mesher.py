@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.forms import form_of
 from spanlife.structure.mesh import Mesh, MeshBuilder, Place
+from spanlife.structure.patches import Patch
 from spanlife.structure.settings import MeshSettings
 from spanlife.structure.sizing import Sizing
 
@@ -16,12 +17,13 @@ def mesh_bridge(
     *,
     rough: bool = False,
     closer: Mapping[Place, tuple[float, float]] | None = None,
+    patches: tuple[Patch, ...] = (),
 ) -> Mesh:
     """Mesh a bridge, with near-square elements in the `fine` panels.
 
     A `rough` mesh is good for the forces in each plate, and for nothing else. `closer`
-    multiplies the columns and rows at some places.
+    multiplies the columns and rows at some places. Lines of the mesh follow the `patches`.
     """
-    builder, sizing = MeshBuilder(), Sizing(bridge, settings, fine, rough, closer or {})
+    builder, sizing = MeshBuilder(), Sizing(bridge, settings, fine, rough, closer or {}, patches)
     form_of(bridge).lay_plates(builder, sizing)
     return builder.mesh()

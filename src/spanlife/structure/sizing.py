@@ -5,14 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from spanlife.structure.drawing import Bridge
+from spanlife.structure.drawing import Bridge, Side
 from spanlife.structure.mesh import Array, Place, divide
+from spanlife.structure.patches import Patch, with_edges
 from spanlife.structure.settings import MeshSettings
+from spanlife.structure.stations import deck_band
 
 LONG_COLUMN_PER_DEPTH = 0.65
 LONG_DECK_COLUMN_PER_DEPTH = 2.0
 FINE_DECK_SHARE = 2 / 3
 """A deck web is stocky, so it locks less and needs fewer rows than a main web."""
+ACROSS_PATCH = 1 / 3
+"""A patch gets this share of a panel's divisions across its shorter side."""
+SMALLEST_ELEMENT_PER_DEPTH = 0.3
+"""But no element need be smaller than this share of a fine panel's."""
 
 
 @dataclass(frozen=True)
@@ -27,26 +33,33 @@ class Sizing:
     """The fewest elements that still carry the right forces through each plate."""
     closer: Mapping[Place, tuple[float, float]] = field(default_factory=dict)
     """Factors on the columns and rows of places that buckle in short waves. Rows are shared."""
+    patches: tuple[Patch, ...] = ()
 
-    def levels(self) -> Array:
-        """Return the heights of the rows' edges, which all webs share."""
-        bridge = self.bridge
-        depth, deck = bridge.main_girders.depth_mm / 1000, bridge.cross_girders.depth_mm / 1000
+    def levels(self, side: Side = "left") -> Array:
+        """Return the heights of the edges of one girder's rows. All share those of the deck."""
+        bridge, (floor, deck) = self.bridge, deck_band(self.bridge)
+        depth = bridge.girder(side).depth_mm / 1000
         soffits = {deck - bridge.rail_bearers.depth_mm / 1000} if bridge.rail_bearers else set()
-        breaks = sorted({0.0, deck, depth} | soffits)
-        size = depth / (2 if self.rough else self.settings.panel_divisions)
-        members = {place.member for place in self.fine}
+        shared, members = sorted({floor, deck} | soffits), {place.member for place in self.fine}
+        bearers = deck - max(z for z in shared if z < deck)
+        edges = [(patch.side, z) for patch in self.patches for z in patch.box[2:]]
+        breaks = sorted({0.0, depth, *with_edges(shared, (z for _, z in edges))})
+        breaks = with_edges(breaks, (z for own, z in edges if own == side and not floor < z < deck))
         counts = []
         for low, high in pairwise(breaks):
-            sizes = [size]
-            if high <= deck and "cross girder" in members:
-                sizes.append(self._fine_deck_size(deck))
-            if high == deck and "rail bearer" in members:
-                sizes.append(self._fine_deck_size(high - low))
+            in_deck = floor <= low and high <= deck
+            whole = bridge.main_girders.depth_mm / 1000 if in_deck else depth
+            sizes = [whole / (2 if self.rough else self.settings.panel_divisions)]
+            if in_deck and "cross girder" in members:
+                sizes.append(self._fine_deck_size(deck - floor))
+            if in_deck and low > deck - bearers - 1e-9 and "rail bearer" in members:
+                sizes.append(self._fine_deck_size(bearers))
+            over = (p for p in self.patches if p.box[2] < (low + high) / 2 < p.box[3])
+            sizes += [self._patch_size(p) for p in over if in_deck or p.side == side]
             closer = [
                 rows
                 for place, (_, rows) in self.closer.items()
-                if place.member == "main girder" or high <= deck
+                if place.member == "main girder" or in_deck
             ]
             counts.append(self._count(high - low, min(sizes) / max(closer, default=1)))
         return divide(breaks, counts)
@@ -57,8 +70,27 @@ class Sizing:
         closer = [
             columns for other, (columns, _) in self.closer.items() if self._shares(place, other)
         ]
-        size = self._column_size(place, depth, sum(lengths)) / max(closer, default=1)
-        return [self._count(length, size) for length in lengths]
+        size, counts = self._column_size(place, depth, sum(lengths)), []
+        own = [p for p in self.patches if (place.member, place.side) == ("main girder", p.side)]
+        for start, end in pairwise(breaks):
+            over = (
+                p for p in own if p.box[0] < (start + end) / 2 < p.box[1] and place in self.fine
+            )
+            least = min([size, *(1.5 * self._patch_size(p) for p in over)])
+            counts.append(self._count(end - start, least / max(closer, default=1)))
+        return counts
+
+    def _patch_size(self, patch: Patch) -> float:
+        """Return the size of element that lets a thin patch of web buckle, or a hole deform."""
+        if self.rough or (patch.kind, patch.plate) != ("measured", "web"):
+            return math.inf
+        (first, last), (start, end, low, high) = self.bridge.ends(patch.side), patch.box
+        depth, divisions = (
+            self.bridge.girder(patch.side).depth_mm / 1000,
+            self.settings.panel_divisions,
+        )
+        shorter = min(min(end, last) - max(start, first), min(high, depth) - max(low, 0))
+        return max(shorter / ACROSS_PATCH, SMALLEST_ELEMENT_PER_DEPTH * depth) / divisions
 
     def strip_columns(self, place: Place) -> int:
         """Return the fewest columns across a thin strip of a main web."""

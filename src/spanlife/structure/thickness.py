@@ -5,16 +5,29 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from spanlife.calculix.shells import NODE_SHARES
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.forms import form_of
 from spanlife.structure.forms.base import Loss
+from spanlife.structure.measured import FLOOR_M as FLOOR_M
+from spanlife.structure.measured import Left, patched
 from spanlife.structure.mesh import Array, Mesh, Plate
+from spanlife.structure.patches import Patch, net_share
 
-FLOOR_M = 0.001
 _WINDOW = (np.arange(4) - 1.5) / 4
+
+
+@dataclass(frozen=True)
+class Known:
+    """What has been measured or repaired, with the depth of each zone's sampled loss."""
+
+    patches: tuple[Patch, ...] = ()
+    depths: Mapping[str, float] = field(default_factory=dict)
+
+
+NOTHING_KNOWN = Known()
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +42,15 @@ class Thickness:
     perforated: bool
     hidden: Mapping[Plate, float] = field(default_factory=dict)
     """The largest share by which a plate is thinner within a column than that column's mean."""
+    holes: NDArray[np.bool_] | None = None
+    """Any elements that stand for no steel. They keep the thickness around them."""
+
+    def net(self, plate: Plate) -> float:
+        """Return the share of steel on the worst cut through a plate's holes."""
+        if self.holes is None:
+            return 1.0
+        sizes = (np.diff(stations[::2]) for stations in (plate.along, plate.across))
+        return float(net_share(self.holes[plate.elements], *sizes))
 
     def mean(self, mesh: Mesh, plate: Plate) -> float:
         """Return a plate's mean thickness."""
@@ -38,12 +60,14 @@ class Thickness:
     def thinnest(self, mesh: Mesh, plate: Plate) -> float:
         """Return the mean thickness of a plate's thinnest column."""
         areas = mesh.areas[plate.elements]
-        return float(np.average(self.of_elements[plate.elements], 1, areas).min())
+        least = float(np.average(self.of_elements[plate.elements], 1, areas).min())
+        return max(least * self.net(plate), FLOOR_M)
 
     def for_buckling(self, mesh: Mesh, plate: Plate) -> float:
         """Return the thickness of a plate's mean flexibility, in which a thin patch weighs most."""
         areas = mesh.areas[plate.elements]
-        return float(np.average(self.of_elements[plate.elements] ** -3, weights=areas) ** (-1 / 3))
+        flexibility = np.average(self.of_elements[plate.elements] ** -3, weights=areas)
+        return float(flexibility ** (-1 / 3) * self.net(plate) ** 0.5)
 
 
 def is_main_web(plate: Plate) -> bool:
@@ -51,17 +75,23 @@ def is_main_web(plate: Plate) -> bool:
     return plate.part == "web" and plate.place.member == "main girder"
 
 
-def corroded_thickness(bridge: Bridge, mesh: Mesh, loss: Loss) -> Thickness:
+def corroded_thickness(
+    bridge: Bridge, mesh: Mesh, loss: Loss, known: Known = NOTHING_KNOWN
+) -> Thickness:
     """Return what is left of each plate. A node or element takes the mean loss around it."""
     elements, nodes = np.zeros(len(mesh.elements)), np.full(len(mesh.nodes), np.nan)
-    perforated, hidden = False, {}
+    perforated, hidden, holes = False, {}, np.zeros(len(mesh.elements), dtype=bool)
     for plate in mesh.plates:
         if plate.place.member == "deck plate":
             elements[plate.elements] = plate.drawn[:, None]
             continue
         sample = _node_windows if is_main_web(plate) else _element_windows
         points, drawn = sample(plate)
-        left = drawn - form_of(bridge).loss_at(bridge, plate, loss, points)
+        centres = points.mean(axis=2, keepdims=True)
+        left = _left(bridge, plate, loss, known, points, drawn, centres).thickness
+        if any(patch.is_on(plate) for patch in known.patches):
+            middles = (plate.points[1::2, 1::2], plate.drawn[:, None])
+            holes[plate.elements] = _left(bridge, plate, loss, known, *middles).holes
         perforated |= bool(left.min() <= FLOOR_M)
         along = np.maximum(left, FLOOR_M).reshape(*left.shape[:2], 4, 4).mean(axis=2)
         left = along.mean(axis=-1)
@@ -76,13 +106,36 @@ def corroded_thickness(bridge: Bridge, mesh: Mesh, loss: Loss) -> Thickness:
             elements[plate.elements] = left
     for plate in filter(is_main_web, mesh.plates):
         elements[plate.elements] = nodes[mesh.elements[plate.elements]] @ NODE_SHARES
-    return Thickness(elements, nodes, _ties(bridge, mesh, loss), perforated, hidden)
+    ties = _ties(bridge, mesh, loss)
+    return Thickness(elements, nodes, ties, perforated, hidden, holes if holes.any() else None)
 
 
-def left_at(bridge: Bridge, plate: Plate, loss: Loss, points: Array, drawn: ArrayLike) -> Array:
+def left_at(
+    bridge: Bridge,
+    plate: Plate,
+    loss: Loss,
+    points: Array,
+    drawn: ArrayLike,
+    known: Known = NOTHING_KNOWN,
+) -> Array:
     """Return what is left of a drawn thickness at points of a plate, whatever the mesh."""
+    left = _left(bridge, plate, loss, known, points, drawn)
+    return np.asarray(np.maximum(left.thickness * ~left.holes, FLOOR_M))
+
+
+def _left(
+    bridge: Bridge,
+    plate: Plate,
+    loss: Loss,
+    known: Known,
+    points: Array,
+    drawn: ArrayLike,
+    centres: Array | None = None,
+) -> Left:
     lost = form_of(bridge).loss_at(bridge, plate, loss, points)
-    return np.asarray(np.maximum(np.asarray(drawn) - lost, FLOOR_M))
+    part = plate.part.replace(" ", "_") if "flange" in plate.part else "web"
+    depth = known.depths.get(f"{plate.place.side}_{part}", 0.0)
+    return patched(bridge, plate, known.patches, points, drawn, lost, depth, centres)
 
 
 def _thinnest_section(bridge: Bridge, plate: Plate, loss: Loss) -> float:

@@ -59,7 +59,7 @@ class Beam:
         across += cross.depth_mm * cross.web_thickness_mm
         flats = flat.outstand_mm * flat.thickness_mm * (2 if flat.sides == "both" else 1)
         framing = density * (across * bridge.girder_spacing_m / 2 + flats * girders.depth_mm / 1000)
-        carried = framing + bridge.deck.mass_kg_per_m * self.shares / 2
+        carried = framing + bridge.deck_kg_per_m * self.shares / 2
         at = np.append((np.arange(_LUMPS) + 0.5) * step, self.stations)
         return at, np.append(np.full(_LUMPS, density * own * step), carried)
 

@@ -11,6 +11,8 @@ from spanlife.fatigue.steel.truss import Truss
 from spanlife.files.sections import Number, Section
 from spanlife.structure.beam import ISection, cross_girders, girder_section, track_moment_line
 from spanlife.structure.drawing import Beam, Bridge, Side
+from spanlife.structure.drawing.riveted import plain_beam
+from spanlife.structure.stations import is_trimmed
 from spanlife.traffic.dynamics import continuous_length
 from spanlife.traffic.influence import InfluenceLine, moment_line
 
@@ -42,6 +44,12 @@ class GirderDetail(Section):
 
     def check(self, bridge: Bridge) -> None:
         """Raise a ValueError if the bridge has no such place."""
+        trimmed = any(is_trimmed(bridge, n + 1) for n in range(len(bridge.spans)))
+        if bridge.form != "half through" or trimmed or self.side not in bridge.sides:
+            raise ValueError(
+                "a detail needs the left or right of a half through bridge with no cross girders "
+                "on trimmers; for any other, give its influence line or its measured stresses"
+            )
         offset = bridge.girder_offset(self.side) if self.member == "main_girder" else 0.0
         first, *_, last = bridge.supports(offset)
         if not first < self.at_m < last:
@@ -120,6 +128,7 @@ def girder_point(bridge: Bridge, detail: GirderDetail) -> Point:
 
 
 def _modulus(beam: Beam, flange: str) -> float:
+    beam = plain_beam(beam)
     plate = (beam.flange_width_mm / 1000, beam.flange_thickness_mm / 1000)
     section = ISection(beam.depth_mm / 1000, beam.web_thickness_mm / 1000, plate, plate)
     return 1 / section.stress_per_moment(flange)

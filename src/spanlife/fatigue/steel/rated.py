@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.corrosion.fields import BetaField
-from spanlife.corrosion.settings import ZONES
 from spanlife.errors import InputError
 from spanlife.fatigue.steel.curves import Array
 from spanlife.fatigue.steel.flange_gauge import FlangeGauge, gauges_at
@@ -81,8 +80,10 @@ class RatedBridge:
         """Return the bridge at an age, with each zone's deepest loss all over it."""
         median = typical(self.study, age_years, self.scenario)
         score, corrosion = NormalDist().inv_cdf(self.loss_quantile), self.study.corrosion
-        depths = {str(z): corrosion.zone(z).depth(median.depths[z], score) for z in ZONES}
-        return replace(median, depths=depths, fields=dict.fromkeys(ZONES, _Even()))
+        depths = {
+            str(z): corrosion.zone(z).depth(median.depths[z], score) for z in self.study.zones
+        }
+        return replace(median, depths=depths, fields=dict.fromkeys(depths, _Even()))
 
 
 def rated_points(

@@ -22,8 +22,6 @@ FEWEST = 12
 FEWEST_TO_STOP = 36
 """Narrow intervals end a study only after so many solves, and those that make up the number are
 random. A mode that weakens one bridge in six then escapes them all in about one study in 100."""
-UNVISITED = 2.0
-"""A sample unlike any solve counts as if its interval were this many times too wide."""
 _GOLDEN = (5**0.5 - 1) / 2
 
 How = Literal["aimed", "random", "plain"]
@@ -61,8 +59,12 @@ class Standing:
         room = self.width_ra**2 - np.maximum(whole**2 - solves**2, 0)
         # Solves cannot narrow an interval that a small population keeps wide.
         allowed = np.where(room > 0, np.sqrt(np.maximum(room, self.width_ra**2 / 4)), self.width_ra)
-        found = np.where(whole <= self.width_ra, np.minimum(solves / allowed, 1), solves / allowed)
-        return np.maximum(found, [[UNVISITED * self._is_unvisited(when)] for when in self.whens])
+        return np.where(whole <= self.width_ra, np.minimum(solves / allowed, 1), solves / allowed)
+
+    @cached_property
+    def unvisited(self) -> list[When]:
+        """The samples that are unlike any solve. Each is sent one."""
+        return list(filter(self._is_unvisited, self.whens)) if len(self.corrected.solves) else []
 
     def _is_unvisited(self, when: When) -> bool:
         """Even a rating that seems far out of range should rest on a solve of such a bridge."""
@@ -72,7 +74,8 @@ class Standing:
 
     @property
     def is_settled(self) -> bool:
-        return len(self.corrected.solves) >= FEWEST and bool(self.wanting.max() <= 1)
+        enough = len(self.corrected.solves) >= FEWEST and not self.unvisited
+        return enough and bool(self.wanting.max() <= 1)
 
     @cached_property
     def is_poor(self) -> bool:
@@ -87,12 +90,13 @@ class Standing:
         return bool(scatter > max(MOST_UNEXPLAINED * spread, LARGE_SCATTER))
 
     def aim(
-        self, turn: float, taken: set[tuple[When, int]], rng: np.random.Generator
+        self, turn: float, taken: set[tuple[When, int]], lately: set[When], rng: np.random.Generator
     ) -> Pick | None:
         """Return a bridge near a quantile in doubt. Even `turn`s spread over the samples."""
         corrected, weights = self.corrected, self.wanting.max(axis=1) ** 2
         edges = np.cumsum(weights + 1e-6)
-        sample = int(np.searchsorted(edges, turn * edges[-1]))
+        waiting = (self.whens.index(when) for when in self.unvisited if when not in lately)
+        sample = next(waiting, int(np.searchsorted(edges, turn * edges[-1])))
         when, speed = self.whens[sample], self.speeds[int(self.wanting[sample].argmax())]
         # A draw that finds another mode the weakest sends a solve to see.
         loads = corrected.loads(when, (speed,), int(rng.integers(DRAWS)))[:, 0]
@@ -120,7 +124,10 @@ def choose(
     for number in range(len(earlier), len(earlier) + min(count, len(whens) * size - len(taken))):
         rng, pick = np.random.default_rng([seed, 3, number]), None
         if aiming and number % RANDOM_EVERY:
-            pick = doubtful[number % 3 % len(doubtful)].aim(number * _GOLDEN % 1, taken, rng)
+            lately = {each.when for each in found if each.how == "aimed"}
+            pick = doubtful[number % 3 % len(doubtful)].aim(
+                number * _GOLDEN % 1, taken, lately, rng
+            )
         while pick is None or (pick.when, pick.realisation) in taken:
             pick = Pick(whens[int(rng.integers(len(whens)))], int(rng.integers(size)) + 1, "random")
         taken.add((pick.when, pick.realisation))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from spanlife.probability.correction import Correction, Evidence, correct, shift
+from spanlife.probability.correction import Correction, Evidence, correct, looseness, shift
 from spanlife.rating.aiming.estimates import Estimates
 from spanlife.rating.aiming.evidence import Mode, deck_reserves, possible
 from spanlife.rating.batch.capacities import dynamics, factors
@@ -18,6 +18,8 @@ from spanlife.rating.study.fit import Fit
 from spanlife.structure.mesh import Array
 
 DRAWS = 240
+FALLING_BSU = 5.0
+"""A bridge with an estimate under this may well fall under its own weight."""
 WEAKER_SHARE, SMALL_SCATTER = 0.25, 0.06
 """With no more scatter than the second, only this much more of a population can reach its tail."""
 
@@ -71,16 +73,21 @@ class Corrected:
         values = np.log([row["capacity_bsu"] + weight for row in rows]) - scales
         others = [deck_reserves(r, self.modes, x) for r, x in zip(rows, estimates, strict=True)]
         fallen = self.solves["capacity_bsu"].to_numpy(float) <= 0
-        # Of a bridge that falls under its own weight, a lower estimate is as good as any.
-        values = np.where(fallen, np.minimum(values, estimates.min(axis=1, initial=np.inf)), values)
+        # One that was expected to fall under its own weight, and did, says nothing of the error.
+        foreseen = fallen & (estimates.min(axis=1, initial=np.inf) < np.log(weight + FALLING_BSU))
+        values = np.where(foreseen, -10.0, values)
         return Evidence(
             estimates=estimates,
             covariates=np.reshape([self._covariates(when) for when in whens], (-1, 2)),
             trend=np.array([self._trend(when) for when in whens]),
             values=values,
-            failed=(self.solves["outcome"] != "survived").to_numpy(),
+            failed=(self.solves["outcome"] != "survived").to_numpy() & ~foreseen,
             possible=np.reshape([possible(row, self.modes) for row in rows], shape).astype(bool),
-            others=np.log(np.reshape(others, shape) + weight) - scales[:, None],
+            others=np.where(
+                foreseen[:, None],
+                np.nan,
+                np.log(np.reshape(others, shape) + weight) - scales[:, None],
+            ),
         )
 
     def loads(self, when: When, speeds: tuple[float, ...], draw: int | None = None) -> Array:
@@ -168,6 +175,7 @@ class Corrected:
         )
         reduced = (1 / self._increments(when, speeds)).astype(single)[:, :, None]
         survives = self.limits(when, speeds)[:, None] * self.pushed_to[bridges] / self.most_bsu
+        loose = looseness(excess)
         survives, usual = survives.astype(single), np.median(found.scatter, axis=0)
 
         def carried(draw: int | None, scatter: bool) -> Any:
@@ -177,7 +185,7 @@ class Corrected:
             noise = self._noise[:, start : start + len(bridges)]
             if scatter:
                 sizes = (usual if draw is None else found.scatter[draw]).astype(single)
-                moved += (sizes[:, None] * noise[:-1])[modes]
+                moved += (sizes[:, None] * noise[:-1])[modes] * loose
             loads = survives.copy()
             for static, shares in zip(scale * np.exp(moved) - weight, reduced, strict=True):
                 np.minimum(loads, shares * static, out=loads)

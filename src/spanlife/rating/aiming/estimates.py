@@ -103,13 +103,14 @@ def knots(study: RatingStudy, scenario: Scenario) -> Array:
 def estimate(study: RatingStudy, sweep: Sweep) -> dict[str, Estimates]:
     """Return the estimates of each of the study's limit states."""
     built, samples = build_model(study, as_built(study), rough=True), sample_table(study)
+    fixed = {"ALC": 1 if study.loads.alc_search == "as_built" else None}
     theories = {
-        name: Theory(built, sweep.permanent, tuple(each.demand for each in positions))
-        for name, positions in (("ELC", (sweep.elc,)), ("ALC", sweep.alc))
+        name: Theory(
+            built, sweep.permanent, tuple(c.demand for c in sweep.of(name)[: fixed.get(name)])
+        )
+        for name in ("ELC", "ALC")
         if name in study.configurations
     }
-    if "ALC" in theories and study.loads.alc_search == "as_built":
-        theories["ALC"] = Theory(built, sweep.permanent, (sweep.alc[0].demand,))
     first = next(iter(theories.values()))
     columns = {str(state): _columns(first, state) for state in study.limit_states}
     ages = {scenario.name: knots(study, scenario) for scenario in study.scenarios}

@@ -9,6 +9,7 @@ import numpy as np
 from spanlife.rating.capacity.measures.bearing import CRUSHING, STRUT
 from spanlife.rating.capacity.theory import END, PANEL, SWAY, YIELD
 from spanlife.structure.mesh import Array
+from spanlife.structure.rivets import RIVETS
 
 Mode = tuple[str, str]
 """A kind of member, and an effect."""
@@ -21,6 +22,7 @@ EFFECTS: dict[str, tuple[str, ...]] = {
     "local buckling": (SWAY, PANEL),
     CRUSHING: (END,),
     STRUT: (END,),
+    RIVETS: (RIVETS,),
     "stiffener buckling": (),
     "outstand buckling": (),
 }

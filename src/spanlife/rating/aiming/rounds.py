@@ -56,7 +56,7 @@ def standing(
         fit=study.fit,
         seed=study.seed,
     )
-    speeds = tuple(sorted({min(study.speeds_mph), max(study.speeds_mph)}))
+    speeds = tuple(np.unique(np.quantile(study.speeds_mph, [0, 0.3, 1], method="nearest")).tolist())
     return Standing(corrected, whens_of(study), speeds, study.sampling.width_ra)
 
 

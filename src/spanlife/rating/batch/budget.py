@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from spanlife.rating.capacity.model import mesh_settings
+from spanlife.rating.population.patches import patches
 from spanlife.rating.study import RatingStudy
 from spanlife.structure.mesher import mesh_bridge
 from spanlife.structure.settings import MeshSettings
@@ -39,8 +40,9 @@ def budget(study: RatingStudy) -> Budget:
     settings = mesh_settings(study)
     coarse = mesh_bridge(study.bridge, settings)
     panels = [panel.place for panel in coarse.panels if panel.place.member == "main girder"]
-    mesh = mesh_bridge(study.bridge, settings, frozenset(panels[:FINE_PANELS]))
-    most = len(mesh_bridge(study.bridge, settings, frozenset(panels)).elements)
+    known = max((patches(study, max(study.ages_years), s) for s in study.scenarios), key=len)
+    mesh = mesh_bridge(study.bridge, settings, frozenset(panels[:FINE_PANELS]), patches=known)
+    most = len(mesh_bridge(study.bridge, settings, frozenset(panels), patches=known).elements)
     reference = REFERENCE_PASSES_PER_STEP * study.solve.reference_steps
     passes = ADAPTIVE_PASSES if study.solve.protocol == "adaptive" else reference
     aspects = [p.along[-1] / p.across[-1] for p in coarse.panels if p.place.member == "main girder"]

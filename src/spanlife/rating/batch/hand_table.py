@@ -52,7 +52,7 @@ def _weakest(
     hand: HandCheck, sweep: Sweep, configuration: str, hertz: Sequence[float]
 ) -> Iterator[dict[str, Any]]:
     study, seen = hand.model.study, set()
-    positions = (sweep.elc,) if configuration == "ELC" else sweep.alc
+    positions = sweep.of(configuration)
     checked = [hand.under(sweep.permanent, each.demand) for each in positions]
     loads = np.array([each.loads for each in checked]).reshape(len(checked), len(hand.sites))
     for site in np.argsort(loads.min(axis=0, initial=NEVER), kind="stable").tolist():

@@ -5,7 +5,8 @@ from datetime import date
 from statistics import fmean
 
 from spanlife.corrosion.laws import MM
-from spanlife.rating.calibration.questions import drawn_mm, rows
+from spanlife.corrosion.questions import rows
+from spanlife.rating.calibration.questions import drawn_mm
 from spanlife.rating.calibration.updating import Update, ZoneUpdate, work_done
 
 FEW_READINGS = 10
@@ -13,11 +14,28 @@ FEW_READINGS = 10
 
 def cautions(found: Update) -> list[str]:
     """Return the warnings, each as a sentence or two."""
-    said = [*found.cautions, *_left_alone(found)]
+    said = [*found.cautions, *_defects(found), *_left_alone(found)]
     for zone in found.calibrated:
         for check in (_deep_places, _odd_plates, _thin_evidence, _odd_ages):
             said += [f"{zone.zone}: {caution}" for caution in check(found, zone)]
     return said
+
+
+def _defects(found: Update) -> Iterator[str]:
+    for zone in dict.fromkeys(reading.zone for reading in found.local):
+        own = [reading for reading in found.local if reading.zone == zone]
+        what = "a hole or thin steel" if any(reading.holed for reading in own) else "thin steel"
+        where = (
+            "Its extent is guessed from the readings around it, so measure it"
+            if all(reading.along is not None for reading in own)
+            else "With no position_m, it is put where it does most harm, so give its true place"
+        )
+        yield (
+            f"{zone}: {rows(own)} found {what}, taken as a local defect and not as general loss. "
+            f"{where} and correct bridge.defects. Look for others like it."
+        )
+    if found.local and not found.defects:
+        yield "bridge.defects has these places already, and is unchanged. Check its thicknesses."
 
 
 def _left_alone(found: Update) -> Iterator[str]:
@@ -52,7 +70,7 @@ def _deep_places(found: Update, zone: ZoneUpdate) -> Iterator[str]:
             "be cautious."
         )
     if holes := [reading for reading in zone.readings if reading.holed]:
-        yield f"the plate is holed in {rows(holes)}. The model has no holes; assess them apart."
+        yield f"the plate is holed in {rows(holes)}, which counts as general loss. Assess it apart."
 
 
 def _odd_plates(found: Update, zone: ZoneUpdate) -> Iterator[str]:

@@ -43,10 +43,16 @@ def _changes(source: Path, found: Update, target: Path) -> Changes:
         ("corrosion", "calibrations", zone): calibration.model_dump()
         for zone, calibration in reversed(found.calibrations.items())
     }
-    written = (read_yaml(source).get("loads") or {}).get("vehicle", "")
-    vehicle = Path(found.study.loads.vehicle)
-    if vehicle.is_absolute() and not Path(written).is_absolute():
-        changes["loads", "vehicle"] = os.path.relpath(vehicle, target.parent.resolve())
+    typed = read_yaml(source)
+    for section, key in (("loads", "vehicle"), ("bridge", "survey")):
+        written = (typed.get(section) or {}).get(key) or ""
+        if (source.parent / written).is_file() and not Path(written).is_absolute():
+            changes[section, key] = os.path.relpath(
+                (source.parent / written).resolve(), target.parent.resolve()
+            )
+    if found.defects:
+        new = (each.model_dump(exclude_none=True) for each in found.defects)
+        changes["bridge", "defects"] = [*(typed["bridge"].get("defects") or ()), *new]
     return changes
 
 
@@ -63,12 +69,15 @@ def _edited(text: str, changes: Changes, expected: dict[str, Any]) -> str | None
     """Return the edited text, or None if aliases keep it from meaning what it should."""
     with suppress(InputError, YAMLError):
         for key, value in changes.items():
-            line = dump_yaml(value).strip() if isinstance(value, dict) else _quoted(value)
-            text = set_key(text, key, line)
+            text = set_key(text, key, _in_flow(value))
         if parse(text, "the updated study").value == expected:
             return text
     return None
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+def _in_flow(value: Any) -> str:
+    if isinstance(value, list):
+        return "[" + "".join(f"\n      {_in_flow(item)}," for item in value) + "\n    ]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_in_flow(item)}" for key, item in value.items()) + "}"
+    return json.dumps(value, ensure_ascii=False)

@@ -13,13 +13,14 @@ from spanlife.corrosion.calibration import Z95, Gauge, History, calibrate, prior
 from spanlife.corrosion.laws import MM
 from spanlife.corrosion.patterns import Patterns
 from spanlife.corrosion.readings import Girders, Reading, read_survey
-from spanlife.corrosion.settings import ZONES, Calibration, Zone, ZoneModel
+from spanlife.corrosion.settings import Calibration, Zone, ZoneModel
 from spanlife.files.tables import row_error
-from spanlife.rating.calibration.questions import question_readings
+from spanlife.rating.calibration.defects import parted
+from spanlife.rating.calibration.questions import drawn_mm, question_readings
 from spanlife.rating.population.ageing import depth_after
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.study.scenarios import Repaint, Replace
-from spanlife.structure.layout import SIDES, girder_ends
+from spanlife.rating.study.scenarios import Work
+from spanlife.structure.drawing.inspection import Defect
 
 STEP_YEARS = 5
 LOOK_AHEAD_YEARS = 50
@@ -58,6 +59,10 @@ class Update:
     zones: tuple[ZoneUpdate, ...]
     cautions: tuple[str, ...] = ()
     """What was left out of the table."""
+    local: tuple[Reading, ...] = ()
+    """The readings that are of defects, and not of their zone's general loss."""
+    defects: tuple[Defect, ...] = ()
+    """Those that they add to the study."""
 
     @property
     def calibrations(self) -> dict[Zone, Calibration]:
@@ -79,23 +84,26 @@ def update(
     trust_readings: bool = False,
 ) -> Update:
     """Calibrate every zone that has readings in `table`. `common` is as for `read_survey`."""
-    girders: Girders = {side: girder_ends(study.bridge, side) for side in SIDES}
+    girders: Girders = {side: study.bridge.ends(side) for side in study.bridge.sides}
     survey = read_survey(table, study.bridge.built_year, study.bridge.length, common, girders)
     readings = survey.readings
     if not trust_readings:
         question_readings(table, readings, study.bridge)
-    histories = {zone: partial(depth_after, work_done(study), zone) for zone in ZONES}
-    for reading in readings:
+    histories = {zone: partial(depth_after, work_done(study), zone) for zone in study.zones}
+    apart = parted(readings, study.bridge)
+    for reading in apart.general:
         _refuse_unexplained_loss(table, study, reading, histories[reading.zone], gauge)
     shapes = study.sampling
     patterns = Patterns.sample(
         shapes.shape_along, shapes.shape_across, shapes.shape_correlation, study.corrosion.pattern
     )
-    zones = (_zone(study, zone, readings, histories[zone], patterns, gauge) for zone in ZONES)
-    return Update(study, gauge, patterns, tuple(zones), survey.cautions)
+    zones = (
+        _zone(study, zone, apart.general, histories[zone], patterns, gauge) for zone in study.zones
+    )
+    return Update(study, gauge, patterns, tuple(zones), survey.cautions, apart.local, apart.defects)
 
 
-def work_done(study: RatingStudy) -> list[Repaint | Replace]:
+def work_done(study: RatingStudy) -> list[Work]:
     """Return the work that every scenario has, which is the bridge's history and not a choice."""
     first, *others = (scenario.interventions for scenario in study.scenarios)
     return [work for work in first if all(work in other for other in others)]
@@ -137,13 +145,17 @@ def _zone(
 
 
 def depth_table(found: Update) -> pd.DataFrame:
-    """Return depth.csv: each zone's deepest loss by age, as the updated study will sample it."""
+    """Return depth.csv: each zone's deepest loss by age, and no more than its plate."""
     latest = max(zone.latest for zone in found.zones if zone.readings)
     last = max(*found.study.ages_years, latest + LOOK_AHEAD_YEARS)
     scores = {"median_mm": 0.0, "p05_mm": -Z95, "p95_mm": Z95}
+    most = {zone.zone: max(drawn_mm(found.study.bridge, zone.zone)) for zone in found.zones}
     rows = [
         {"zone": zone.zone, "age_years": age}
-        | {name: zone.depth(zone.posterior, age, z) / MM for name, z in scores.items()}
+        | {
+            name: min(zone.depth(zone.posterior, age, z) / MM, most[zone.zone])
+            for name, z in scores.items()
+        }
         | {f"prior_{name}": zone.depth(zone.prior, age, z) / MM for name, z in scores.items()}
         | {"readings": len(zone.readings) if zone.calibration else 0}
         for zone in found.zones
@@ -162,7 +174,10 @@ def summary(found: Update) -> pd.DataFrame:
             "prior_median_mm": zone.depth(zone.prior, zone.latest) / MM,
             "median_mm": zone.depth(zone.posterior, zone.latest) / MM,
             "p05_mm": zone.depth(zone.posterior, zone.latest, -Z95) / MM,
-            "p95_mm": zone.depth(zone.posterior, zone.latest, Z95) / MM,
+            "p95_mm": min(
+                zone.depth(zone.posterior, zone.latest, Z95) / MM,
+                max(reading.original for reading in zone.readings) / MM,
+            ),
             "uniform_share": zone.posterior.uniform_share,
         }
         for zone in found.calibrated

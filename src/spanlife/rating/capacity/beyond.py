@@ -43,8 +43,9 @@ class PushBeyond(Push):
         """A crossing of eq. 9 may lie far back, so every restart file is kept."""
 
     def _safe_loads(self, load: float) -> Array:
-        formed = FORMED * self.stepper.measures.linear.modes.values < load + 1e-9
-        return np.where(formed, load + max(GROWTH * load, LEAST_STEP), super()._safe_loads(load))
+        whole, modes = load + self._weight, self.stepper.measures.linear.modes.values
+        formed = FORMED * (modes + self._weight) < whole + 1e-9
+        return np.where(formed, load + max(GROWTH * whole, LEAST_STEP), super()._safe_loads(load))
 
     def _extrapolated(self) -> float:
         loads = self._reaching_one()

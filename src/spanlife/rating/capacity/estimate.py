@@ -12,6 +12,7 @@ from spanlife.rating.capacity.model import BridgeModel
 from spanlife.rating.study.settings import Damage
 from spanlife.structure.mesh import Array, Place
 from spanlife.structure.panels import buckling_shares
+from spanlife.structure.rivets import load_factor
 
 RESTRAINT = 1.5
 """Flanges and stiffeners typically raise a panel's buckling load this much above plate theory's."""
@@ -77,7 +78,7 @@ class Estimate:
     sways: Array = field(default_factory=lambda: np.zeros((0, 2)))
     """Lower bounds on the sideways buckling of each panel's bottom and top flange."""
     ends: Array = field(default_factory=lambda: np.zeros(0))
-    """The failure of the steel over each bearing."""
+    """The failure of the steel over each bearing, and then of each seam of rivets."""
     reactions: Array = field(default_factory=lambda: np.zeros((2, 0)))
     """The upward force from each bearing: under self-weight, and under the train."""
     corrected: Array | None = None
@@ -100,7 +101,9 @@ class Estimate:
             sways=_factor(
                 np.minimum(_sway_shares(model, permanent), 1 - SLIVER), _sway_shares(model, train)
             ),
-            ends=_factor(dead / ends, live / ends),
+            ends=np.append(
+                _factor(dead / ends, live / ends), _rivet_loads(model, permanent, train)
+            ),
             reactions=np.array([dead, live]),
         )
 
@@ -155,7 +158,13 @@ def sites(model: BridgeModel) -> list[Place]:
     panels = [panel.place for panel in model.mesh.panels]
     flanges = [flange.place for pair in model.mesh.flanges for flange in pair]
     plates = [plate.place for plate in model.gauges.plates]
-    return [*panels, *flanges, *plates, *(end.place for end in model.ends)]
+    return [
+        *panels,
+        *flanges,
+        *plates,
+        *(e.place for e in model.ends),
+        *(s.place for s in model.seams),
+    ]
 
 
 def bowed_share(growth: _Size, first: _Size, thickness: _Size) -> _Size:
@@ -184,6 +193,15 @@ def compression(model: BridgeModel, demand: Demand) -> Array:
     """Return the peak stress in each panel's bottom and top flange, or 0 where it is tension."""
     stresses = (np.array(demand.plates) / model.plate_thickness)[model.flange_plates]
     return np.asarray(stresses * (np.array(demand.panels)[:, :2] < 0))
+
+
+def _rivet_loads(model: BridgeModel, permanent: Demand, train: Demand) -> Array:
+    dead, live = (
+        model.on_rivets(permanent.sections, train=False),
+        model.on_rivets(train.sections, train=True),
+    )
+    each = zip(model.seams, dead, live, strict=True)
+    return np.minimum([load_factor(seam.strength, *both) for seam, *both in each], NEVER)
 
 
 def _sway_shares(model: BridgeModel, demand: Demand) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from spanlife.rating.capacity.damage import Measures
-from spanlife.rating.capacity.loading import REFERENCE_BSU, Placement
+from spanlife.rating.capacity.loading import REFERENCE_BSU, Placement, is_elc
 from spanlife.rating.capacity.measures.base import Measure, Reading
 from spanlife.rating.capacity.measures.transverse import NEAR_YIELD
 from spanlife.rating.capacity.members import member_at
@@ -79,10 +79,11 @@ class Followed:
 
 def placed(placement: Placement | None, uplift: Uplift, load: float) -> Fields:
     """Return where the train stood, and any uplift below `load`."""
-    lifts = uplift.load < load
+    lifts, axles = uplift.load < load, None if is_elc(placement) else placement
     return {
-        "train_position_m": placement and placement.position_m,
-        "train_direction": placement and placement.direction,
+        "train_position_m": axles and axles.position_m,
+        "train_direction": axles and axles.direction,
+        "tracks": placement.tracks if placement else "both",
         "uplift_bsu": uplift.load * REFERENCE_BSU if lifts else None,
         "uplift_at": uplift.location if lifts else "",
     }

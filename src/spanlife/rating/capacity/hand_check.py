@@ -4,7 +4,7 @@ Resistances are the code's. The forces come from the linear model of the bridge 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import permutations
 from typing import Self
@@ -14,10 +14,12 @@ from numpy.typing import NDArray
 
 from spanlife.rating.capacity.estimate import NEVER, Demand
 from spanlife.rating.capacity.model import BridgeModel
+from spanlife.structure.drawing.riveted import plain_flat
 from spanlife.structure.forms import form_of
 from spanlife.structure.forms.base import Struts
 from spanlife.structure.mesh import Array, Mesh, Place
 from spanlife.structure.resistances import Flat, Girder, stiffener_inertia
+from spanlife.structure.rivets import RIVETS, load_factor
 from spanlife.structure.sections import AXIAL, MOMENTS, SHEARS
 
 SHEAR, BENDING, SWAY, END_POST = "shear", "bending", "lateral buckling", "end post"
@@ -40,15 +42,20 @@ class Scantlings:
     modulus: Array
     yield_stress: Array
     """These two have a last axis of one."""
+    seams: Array = field(default_factory=lambda: np.zeros(0))
+    """The strength of one rivet in each."""
 
     @classmethod
     def of(cls, model: BridgeModel) -> Self:
         return cls(
-            webs=model.buckling_thickness,
+            # In all, a holed web is thinner by the share of steel on its worst cut.
+            webs=model.buckling_thickness
+            * np.sqrt(list(map(model.thickness.net, model.mesh.panels))),
             thinnest=model.thinnest,
             ends=np.array([min(end.crushing, end.strut) for end in model.ends]),
             modulus=np.array([model.metal.modulus]),
             yield_stress=np.array([model.metal.yield_stress]),
+            seams=np.array([seam.strength for seam in model.seams]),
         )
 
 
@@ -80,7 +87,8 @@ class HandCheck:
         """Each place and effect that is checked."""
         panels = self.model.mesh.panels
         found = [(panel.place, effect) for effect in (SHEAR, BENDING, SWAY) for panel in panels]
-        return found + [(end.place, END_POST) for end in self.model.ends]
+        found += [(end.place, END_POST) for end in self.model.ends]
+        return found + [(seam.place, RIVETS) for seam in self.model.seams]
 
     @cached_property
     def struts(self) -> Struts:
@@ -91,7 +99,6 @@ class HandCheck:
     def _weak(self) -> dict[tuple[int, int], NDArray[np.bool_]]:
         """For each panel and its neighbour, whether the stiffener between them fails 9.3.3."""
         mesh, left, found = self.model.mesh, self.left, {}
-        drawn = self.model.study.bridge.main_girders.stiffeners
         flats = {int(p.nodes[0, 0]): n for n, p in enumerate(mesh.plates) if p.part == "stiffener"}
         webs = [(i, web) for i, web in enumerate(mesh.panels) if web.place.member == "main girder"]
         starting = {int(web.nodes[0, 0]): i for i, web in webs}
@@ -100,6 +107,7 @@ class HandCheck:
                 depth, length = mesh.panels[i].across[-1], mesh.panels[i].along[-1]
                 web, flat = left.webs[..., i], left.thinnest[..., flats[root]]
                 needed = depth * web**3 * max(1.5 * (depth / length) ** 2, 0.75)
+                drawn = plain_flat(self.model.study.bridge.girder(mesh.panels[i].place.side))
                 found[i, j] = np.asarray(stiffener_inertia(drawn, flat, web) < needed)
         return found
 
@@ -143,6 +151,7 @@ class HandCheck:
         reactions = np.array([permanent.bearings, train.bearings])
         reactions[:, list(lifted)] = 0
         parts = [self.shear(dead, live), *self.bending(dead, live), self.ends(*reactions)]
+        parts += [self.rivets(dead, live)] if self.model.seams else []
         return Checked(*(np.concatenate(x, axis=-1) for x in zip(*parts, strict=True)))
 
     def shear(self, dead: Array, live: Array) -> tuple[Array, Array, Array]:
@@ -185,6 +194,18 @@ class HandCheck:
     def ends(self, dead: Array, live: Array) -> tuple[Array, Array, Array]:
         """Return the same for the steel over each bearing, given the reactions."""
         return _checked(self.left.ends, dead, live)
+
+    def rivets(self, dead: Array, live: Array) -> tuple[Array, Array, Array]:
+        """Return the same for each seam."""
+        model, strengths = self.model, self.left.seams
+        forces = list(
+            zip(model.on_rivets(dead, train=False), model.on_rivets(live, train=True), strict=True)
+        )
+        loads = np.stack(
+            [load_factor(strengths[..., i], *both) for i, both in enumerate(forces)], -1
+        )
+        weights = [np.hypot(*a.T).max() / max(np.hypot(*b.T).max(), 1.0) for a, b in forces]
+        return np.minimum(loads, NEVER), strengths, np.array(weights)
 
 
 def anchored(mesh: Mesh) -> NDArray[np.bool_]:

@@ -14,6 +14,7 @@ from spanlife.rating.capacity.model import BridgeModel
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.mesh import Array, Indices, Mesh
 from spanlife.structure.panels import bow
+from spanlife.structure.stations import frame_spacing
 
 
 def top_flange_lines(mesh: Mesh) -> dict[tuple[str, int], Indices]:
@@ -99,10 +100,10 @@ def _near(model: BridgeModel, side: str, span: int) -> Array:
     within = np.zeros((len(model.study.bridge.spans), len(mesh.nodes)))
     for plate in mesh.plates:
         within[plate.place.span - 1, plate.nodes[plate.nodes >= 0]] = 1
-    left = np.clip(mesh.nodes[:, 1] / model.study.bridge.girder_spacing_m + 0.5, 0, 1)
-    return np.asarray(
-        within[span - 1] / within.sum(axis=0) * (left if side == "left" else 1 - left)
-    )
+    sides = sorted(model.study.bridge.sides, key=model.study.bridge.girder_offset)
+    ys = list(map(model.study.bridge.girder_offset, sides))
+    across = np.interp(mesh.nodes[:, 1], ys, [float(each == side) for each in sides])
+    return np.asarray(within[span - 1] / within.sum(axis=0) * across)
 
 
 def _bows_in(mesh: Mesh, shape: Array) -> Array:
@@ -139,6 +140,9 @@ def _lopsided(stations: Array) -> Array:
 
 
 def longest_bay(bridge: Bridge) -> float:
-    """Return the greatest distance between cross girders."""
+    """Return the greatest distance between cross girders, or stiffeners that stand apart."""
     bays = (pairwise([0.0, *span.cross_girders(), span.length_m]) for span in bridge.spans)
-    return max(end - start for span in bays for start, end in span)
+    apart = (
+        frame_spacing(bridge, n) for n, span in enumerate(bridge.spans, 1) if not span.is_framed
+    )
+    return max([*(end - start for span in bays for start, end in span), *apart])

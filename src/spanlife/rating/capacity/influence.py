@@ -8,12 +8,12 @@ import numpy as np
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.calculix.shells import State
-from spanlife.rating.capacity.loading import Placement, rating_train
+from spanlife.rating.capacity.loading import Placement, loaded_tracks, rating_train
 from spanlife.rating.capacity.model import BridgeModel
 from spanlife.rating.study import RatingStudy
 from spanlife.structure.loads import downward, track_load, trackbed
-from spanlife.structure.members import cross_girder_stations
 from spanlife.structure.mesh import Array, divide
+from spanlife.structure.stations import Tracks, cross_girder_stations
 from spanlife.traffic.vehicles import Vehicle
 
 STATION_SPACING_M = 0.9
@@ -31,16 +31,29 @@ class Influence:
     """For the stations between those two."""
 
     @classmethod
-    def solve(cls, model: BridgeModel, solver: LinearSolver) -> Self:
+    def solve(cls, model: BridgeModel, solver: LinearSolver, tracks: Tracks = "both") -> Self:
         """Solve for every station."""
         bridge, stations = model.study.bridge, _stations(model.study)
         axles = [trackbed(bridge).axle(x, AXLE_N) for x in stations[1:-1]]
-        loads = [downward(track_load(bridge, model.mesh, lambda _, a=a: a)) for a in axles]  # type: ignore[misc]
+        loads = [downward(track_load(bridge, model.mesh, lambda _, a=a: a, tracks)) for a in axles]  # type: ignore[misc]
         states: list[State] = []
         for first in range(0, len(loads), _STATIONS_PER_RUN):
             some = loads[first : first + _STATIONS_PER_RUN]
-            states += solver.static(f"axles{first + 1}", model.shells, some)
+            states += solver.static(
+                f"axles{first + 1}" + f"-{tracks}" * (tracks != "both"), model.shells, some
+            )
         return cls(stations, tuple(states))
+
+    @classmethod
+    def of_tracks(cls, model: BridgeModel, solver: LinearSolver) -> dict[Tracks, Self]:
+        """Solve for each way of loading the tracks. Both together are the sum of the two."""
+        first, *single = loaded_tracks(model.study)
+        found = {tracks: cls.solve(model, solver, tracks) for tracks in single or [first]}
+        if single:
+            left, right = found.values()
+            both = tuple(a.plus(b) for a, b in zip(left.states, right.states, strict=True))
+            found[first] = cls(left.stations, both)
+        return found
 
     def weights(self, vehicle: Vehicle, position: float, direction: int = 1) -> Array:
         """Return the multiple of each state that a vehicle amounts to."""
@@ -78,12 +91,19 @@ def placements(study: RatingStudy) -> list[Placement]:
 def _stations(study: RatingStudy) -> Array:
     bridge = study.bridge
     spans = range(1, len(bridge.spans) + 1)
-    breaks = np.sort(
-        [*bridge.supports(), *(x for s in spans for x in cross_girder_stations(bridge, s))]
-    )
+    beams = (x for s in spans for x in cross_girder_stations(bridge, s))
+    breaks = np.unique([*bridge.supports(), *beams])
     inside = divide(breaks, np.ceil(np.diff(breaks) / STATION_SPACING_M).astype(int))
     reach = max(strip.end for strip in trackbed(bridge).axle(0.0, AXLE_N))
-    half = bridge.girder_spacing_m / 2
+    half = bridge.width / 2
     edges = [bridge.supports(y) for y in (-half, half)]
     first, last = min(e[0] for e in edges) - reach, max(e[-1] for e in edges) + reach
-    return np.concatenate([[first], inside, [last]])
+    # A skew twin track runs on well past the ends of the centre line.
+    rails = [bridge.supports(y) for y in (-0.75 * half, 0.75 * half)] * (
+        bridge.form == "twin track"
+    )
+    before, after = (
+        [e[0] for e in rails if e[0] < inside[0] - 0.3],
+        [e[-1] for e in rails if e[-1] > inside[-1] + 0.3],
+    )
+    return np.concatenate([[first], before, inside, after, [last]])

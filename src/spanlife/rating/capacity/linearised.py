@@ -192,10 +192,14 @@ def likely_fine(model: BridgeModel, outlook: Estimate, *, beyond: bool = False) 
     """Return the panels that an estimate suggests will need a fine mesh."""
     ends = (model.study.solve.max_load_factor, outlook.yields.min(), *outlook.ends)
     if beyond:
-        return _at_risk(model, outlook, min(ends[0], 1.1 * ends[1]))
+        return model.marked | _at_risk(model, outlook, min(ends[0], 1.1 * ends[1]))
     reach = min(1.1 * min(ends), MOST_RESTRAINT * outlook.bounds.min())
     buckling = _places(model, outlook.bowed(model, outlook.bounds) <= reach)
-    return buckling | _at_risk(model, outlook, min(*ends, LIKELY_REACH * outlook.first_damage))
+    return (
+        model.marked
+        | buckling
+        | _at_risk(model, outlook, min(*ends, LIKELY_REACH * outlook.first_damage))
+    )
 
 
 def linearise(

@@ -8,6 +8,7 @@ from spanlife.files.sections import Section
 from spanlife.rating.study import RatingStudy
 from spanlife.structure.loads import track_load, trackbed
 from spanlife.structure.mesh import Array, Mesh
+from spanlife.structure.stations import Tracks
 from spanlife.traffic.dispersal import Strip
 from spanlife.traffic.library import load_vehicle
 from spanlife.traffic.vehicles import Vehicle
@@ -25,6 +26,28 @@ class Placement(Section):
     """1 if it travels from the first span to the last."""
     layout: int = 0
     """0 for the train itself, and from 1 for its alternatives."""
+    tracks: Tracks = "both"
+    """Which of twin tracks it is on. Two trains stand side by side."""
+    equivalent: bool = False
+    """True for ELC on one of twin tracks, which has no position."""
+
+
+def is_elc(placement: Placement | None) -> bool:
+    """Tell whether this stands for ELC."""
+    return placement is None or placement.equivalent
+
+
+def loaded_tracks(study: RatingStudy) -> tuple[Tracks, ...]:
+    """Return each way of loading the tracks. ELC with no placement takes the first."""
+    asked = study.loads.tracks if study.bridge.form == "twin track" else "both"
+    return ("both", "left", "right") if asked == "any" else (asked,)
+
+
+def rail_load(study: RatingStudy) -> float:
+    """Return the newtons a metre that a sleeper can press on a girder under it."""
+    bridge, axle = study.bridge, max(rating_train(study).axle_loads, default=0.0)
+    share = 0.5 + abs(bridge.track.offset_m) / bridge.girder_spacing_m
+    return share * max(strip.intensity for strip in trackbed(bridge).axle(0.0, axle))
 
 
 def rating_train(study: RatingStudy) -> Vehicle:
@@ -39,11 +62,13 @@ def train_load(study: RatingStudy, mesh: Mesh, placement: Placement | None) -> A
 
     @functools.cache
     def strips(y: float) -> list[Strip]:
-        if placement is not None:
+        if placement is not None and not placement.equivalent:
             layout = train.layouts[placement.layout]
             return bed.train(layout, placement.position_m, placement.direction)
         ends = bridge.supports(y)
         spans = pairwise(ends)
         return [strip for start, end in spans for strip in bed.equivalent(train, start, end)]
 
-    return track_load(bridge, mesh, strips)
+    return track_load(
+        bridge, mesh, strips, placement.tracks if placement else loaded_tracks(study)[0]
+    )

@@ -7,20 +7,31 @@ from itertools import pairwise
 from spanlife.rating.capacity.result import Member
 from spanlife.rating.study import RatingStudy
 from spanlife.structure.drawing import Beam, Bridge
+from spanlife.structure.drawing.riveted import plain_beam
 from spanlife.structure.forms.half_through.deck import has_end_cross_girders
 from spanlife.structure.mesh import Place
 from spanlife.traffic.dynamics import continuous_length
+
+SHORTEST_M = 1.0
+"""A stub in a skew corner is given the increment of a beam this long."""
 
 
 def member_at(study: RatingStudy, place: Place, *, shear: bool) -> Member:
     """Return the member at a place. Determinant lengths follow EN 1991-2."""
     bridge, loads, own = study.bridge, study.loads, None
     if place.member == "cross girder":
-        length, width = bridge.girder_spacing_m, _deck_carried(bridge, place)
+        length, width = (
+            max(place.length or bridge.girder_spacing_m, SHORTEST_M),
+            _deck_carried(bridge, place),
+        )
         determinant = loads.cross_girder_determinant_length_m or 2 * length
         own = _frequency(bridge, bridge.cross_girders, length, width)
     elif place.member == "rail bearer" and bridge.rail_bearers:
-        length = _bays(bridge, place.span)[_number(place) - 1]
+        length = (
+            max(place.length, SHORTEST_M)
+            if place.length
+            else _bays(bridge, place.span)[_number(place) - 1]
+        )
         determinant = loads.rail_bearer_determinant_length_m or 3 * length
         own = _frequency(bridge, bridge.rail_bearers, length, bridge.girder_spacing_m / 2)
     else:
@@ -50,6 +61,8 @@ def _bays(bridge: Bridge, span: int) -> list[float]:
 
 def _deck_carried(bridge: Bridge, place: Place) -> float:
     """Return the length of deck that a cross girder carries: half of each bay beside it."""
+    if place.length:
+        return min(_bays(bridge, place.span)) / 2  # As a trimmer does, which errs light.
     runs_on = bridge.continuous and place.span < len(bridge.spans)
     bays = [0.0, *_bays(bridge, place.span), _bays(bridge, place.span + 1)[0] if runs_on else 0.0]
     line = _number(place) - has_end_cross_girders(bridge)
@@ -63,12 +76,12 @@ def _frequency(bridge: Bridge, beam: Beam, length: float, width: float) -> float
     yielding supports and the mass of other steel would all lower it. The span's frequency, which
     falls with age, covers the inertial increment.
     """
-    steel, deck = bridge.steel, bridge.deck
+    steel, deck, beam = bridge.steel, bridge.deck, plain_beam(beam)
     depth = beam.depth_mm / 1000
     web = depth * beam.web_thickness_mm / 1000
     flange = beam.flange_width_mm * beam.flange_thickness_mm / 1e6
     plate = width * deck.plate_thickness_mm / 1000 if deck.stiffens else 0.0
     area = web + 2 * flange
     inertia = (web / 12 + flange / 2 + plate * area / (plate + area) / 4) * depth**2
-    mass = steel.density_kg_per_m3 * area + deck.mass_kg_per_m * width / bridge.girder_spacing_m
+    mass = steel.density_kg_per_m3 * area + bridge.deck_kg_per_m * width / bridge.width
     return round(math.pi / 2 / length**2 * math.sqrt(steel.modulus_gpa * 1e9 * inertia / mass), 3)

@@ -6,26 +6,32 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spanlife.calculix.materials import Metal
 from spanlife.calculix.shells import GRAVITY, ShellModel, State
+from spanlife.rating.capacity.loading import rail_load
 from spanlife.rating.population.realisations import Realisation
 from spanlife.rating.study import RatingStudy
 from spanlife.structure.ends import End, ends
 from spanlife.structure.forms import form_of
 from spanlife.structure.gauges import Gauges, elastic_allowance, equivalent_strain
 from spanlife.structure.loads import deck_mass, downward
-from spanlife.structure.mesh import Array, Indices, Mesh, Place
+from spanlife.structure.mesh import Array, Indices, Mesh, Place, Plate
 from spanlife.structure.mesher import mesh_bridge
 from spanlife.structure.panels import panel_forces
+from spanlife.structure.rivets import Seam, forces, seams
 from spanlife.structure.sections import section_forces
 from spanlife.structure.settings import MeshSettings
-from spanlife.structure.thickness import Thickness, corroded_thickness, is_main_web
+from spanlife.structure.thickness import Known, Thickness, corroded_thickness, is_main_web, left_at
 
 NEARLY_ELASTIC = 2e-4
 """The largest threshold of plastic strain that is judged from elastic steel."""
 UNRELIEVED_DIVISIONS = 12
 """Without shear relief, a web needs this many elements to buckle within 3 % of its true load."""
+SMALLEST_GAUGE_M = 0.075
+UNEVEN = 0.1
+"""A surveyed web whose long elements would hide this share of its thickness is meshed finely."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +46,22 @@ class BridgeModel:
 
     @cached_property
     def thickness(self) -> Thickness:
-        return corroded_thickness(self.study.bridge, self.mesh, self.realisation.loss)
+        return corroded_thickness(self.study.bridge, self.mesh, self.realisation.loss, self._known)
+
+    @property
+    def _known(self) -> Known:
+        return Known(self.realisation.patches, self.realisation.depths)
+
+    @cached_property
+    def marked(self) -> frozenset[Place]:
+        """The panels with a measured defect, which plate theory cannot be trusted to judge."""
+        return frozenset(
+            web.place
+            for web in self.mesh.panels
+            for patch in self.realisation.patches
+            if patch.is_in(web)
+            and {"measured": True, "surveyed": self.thickness.hidden[web] > UNEVEN}.get(patch.kind)
+        )
 
     @cached_property
     def metal(self) -> Metal:
@@ -70,14 +91,25 @@ class BridgeModel:
             links=[
                 (*nodes, 1, self.metal.modulus * area / length)
                 for nodes, area, length in self._ties
-            ],
+            ]
+            + list(mesh.links),
+            holes=self.thickness.holes,
         )
 
     @cached_property
     def gauges(self) -> Gauges:
         damage = self.study.damage
         length, exclusion = damage.averaging_length_mm / 1000, damage.exclusion_mm / 1000
-        return Gauges.on(self.mesh, length, exclusion, surface=damage.yield_at == "surface")
+        thin = [p for p in self.realisation.patches if p.kind == "measured" and p.size]
+        smaller: dict[Plate, tuple[float, float]] = {}
+        for plate in self.mesh.plates if thin else ():
+            if sizes := [patch.size_on(plate) for patch in thin if patch.is_in(plate)]:
+                long, high = np.maximum(np.min(sizes, axis=0), SMALLEST_GAUGE_M).tolist()
+                smaller[plate] = (long, high)
+        surface, holes = damage.yield_at == "surface", self.thickness.holes
+        return Gauges.on(
+            self.mesh, length, exclusion, surface=surface, holes=holes, smaller=smaller
+        )
 
     @cached_property
     def panel_thickness(self) -> Array:
@@ -97,7 +129,22 @@ class BridgeModel:
     @cached_property
     def ends(self) -> tuple[End, ...]:
         """The strength of the steel over each bearing."""
-        return ends(self.study.bridge, self.mesh, self.realisation.loss, self.metal)
+        return ends(self.study.bridge, self.mesh, self.realisation.loss, self.metal, self._known)
+
+    @cached_property
+    def seams(self) -> tuple[Seam, ...]:
+        """The strength of the rivets that are checked."""
+        bridge, loss = self.study.bridge, self.realisation.loss
+
+        def left(web: Plate, points: Array) -> Array:
+            return left_at(bridge, web, loss, points, web.drawn.min(), self._known)
+
+        return seams(bridge, self.mesh, left, self.metal.yield_stress)
+
+    def on_rivets(self, sections: ArrayLike, *, train: bool) -> list[Array]:
+        """Return each seam's `forces`, from the `section_forces` of self-weight or of the train."""
+        wheel = rail_load(self.study) if train and self.seams else 0.0
+        return [forces(seam, np.asarray(sections), wheel) for seam in self.seams]
 
     @cached_property
     def flange_plates(self) -> Indices:
@@ -232,7 +279,8 @@ def build_model(
     closer: Mapping[Place, tuple[float, float]] | None = None,
 ) -> BridgeModel:
     """Mesh and corrode the study's bridge. The other arguments are those of `mesh_bridge`."""
-    mesh = mesh_bridge(study.bridge, mesh_settings(study), fine, rough=rough, closer=closer)
+    settings, patches = mesh_settings(study), realisation.patches
+    mesh = mesh_bridge(study.bridge, settings, fine, rough=rough, closer=closer, patches=patches)
     return BridgeModel(study, realisation, mesh)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from spanlife.rating.capacity.damage import Measures
 from spanlife.rating.capacity.findings import Fields, Followed, placed
 from spanlife.rating.capacity.linearised import Linearised, buckles_unloaded
+from spanlife.rating.capacity.loading import is_elc
 from spanlife.rating.capacity.measures.base import LoadLimit
 from spanlife.rating.capacity.position import Position, Search
 from spanlife.rating.capacity.push import Finding, Push
@@ -33,7 +34,7 @@ def onset(search: Search, *, audit: bool, sequel: Sequel | None = None) -> Field
         search.positions += lifted
         paths |= _push_weakest(search, lifted, audit, None)
     position = min(paths, key=lambda each: paths[each].severity)
-    path, elc = paths[position], position.placement is None
+    path, elc = paths[position], is_elc(position.placement)
     load, plain = path.finding.load, all(each.passed_screen for each in paths.values())
     reached, others = path.samples[path.finding.index].load, search.others(position)
     left = reserves(path.measures, path.ends, reached, load, others, elc=elc, damaged=path.check)

@@ -9,6 +9,7 @@ from spanlife.rating.capacity.beyond import PushBeyond
 from spanlife.rating.capacity.damage import Measures
 from spanlife.rating.capacity.estimate import sites
 from spanlife.rating.capacity.findings import Fields, Followed, placed
+from spanlife.rating.capacity.loading import is_elc
 from spanlife.rating.capacity.measures import PAPER
 from spanlife.rating.capacity.onset import screen, stepper_for
 from spanlife.rating.capacity.position import Position, Search
@@ -31,7 +32,12 @@ class Paper:
     def _ranking(self) -> Ranking:
         rough = self.held[0].rough
         panels, plates = len(rough.mesh.panels), len(rough.gauges.plates)
-        counts = {"web": panels, "sway": 2 * panels, "yield": plates, "end": len(rough.ends)}
+        counts = {
+            "web": panels,
+            "sway": 2 * panels,
+            "yield": plates,
+            "end": len(rough.ends) + len(rough.seams),
+        }
         effects = [effect for effect, count in counts.items() for _ in range(count)]
         kinds = [(p.member, effect) for p, effect in zip(sites(rough), effects, strict=True)]
         ranking = Ranking(lambda each: each.estimate.beyond_buckling(each.rough), kinds)
@@ -63,7 +69,7 @@ class Paper:
         self._ranking.add_lifted(self._least, self.search.solver)
         self._push_weakest()
         position = min(self.paths, key=lambda each: self.paths[each].severity)
-        path, elc, load = self.paths[position], position.placement is None, self._least
+        path, elc, load = self.paths[position], is_elc(position.placement), self._least
         rough, check = position.rough, path.check
         left = [(p, False, x) for p, x in zip(sites(rough), self._ranking.least(), strict=True)]
         left += [(check.place, elc and check.in_shear(path.ends[1]), load)] if check else []

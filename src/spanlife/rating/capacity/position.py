@@ -76,8 +76,8 @@ class Search:
         journal: Journal,
     ) -> "Search":
         """Return the search of a rough model, over a configuration's positions."""
-        candidates = (sweep.elc,) if configuration == "ELC" else sweep.alc
-        if model.study.loads.alc_search == "as_built":
+        candidates = sweep.of(configuration)
+        if model.study.loads.alc_search == "as_built" and configuration == "ALC":
             candidates = candidates[:1]
         if not candidates or not train_load(model.study, model.mesh, candidates[0].placement).any():
             raise InputError(

@@ -170,7 +170,7 @@ class Push:
         return float(max(wanted if wanted < STRETCH * safe else safe, load * over, 1e-3))
 
     def _overshoot(self, load: float, expected: float) -> float:
-        """Aim as far past the damage as still lets it be interpolated: a step short needs another."""
+        """Aim as far past the damage as lets it be interpolated. A step short needs another."""
         tolerance, gap = self.settings.tolerance, max(1 - load / max(expected, 1e-9), 1e-9)
         return 1 + min(max(0.6 * tolerance * STRAIGHT_FOR / gap, tolerance / 2), 2.5 * tolerance)
 
@@ -179,7 +179,16 @@ class Push:
         linear = self.stepper.measures.linear
         starts, modes = np.full(len(linear.modes.values), LONG_STEPS_END), linear.modes.values
         starts[sway_modes(linear)] = SWAY_STEPS_START
-        return np.asarray(np.maximum(starts * modes, load + NEAR_BUCKLING_STEP * modes))
+        return np.asarray(
+            np.maximum(starts * modes, load + NEAR_BUCKLING_STEP * (modes + self._weight))
+        )
+
+    @cached_property
+    def _weight(self) -> float:
+        """The load that self-weight is worth to the weakest panel. A buckle answers to both."""
+        linear = self.stepper.measures.linear
+        weights = np.broadcast_to(linear.estimate.weights, linear.estimate.bounds.shape)
+        return float(min(weights[linear.estimate.bounds.argmin()], linear.weight))
 
     def _extrapolated(self) -> float:
         return float(self._reaching_one().min())

@@ -72,6 +72,8 @@ class SolveResult(Section):
     """Where ALC's first axle stood, from the first support."""
     train_direction: int | None = None
     """1 if that train travelled from the first span to the last, and otherwise -1."""
+    tracks: str = "both"
+    """Which of twin tracks were loaded."""
     uplift_bsu: float | None = None
     """The train load at which a bearing would first lift, if that is below the capacity."""
     uplift_at: str = ""

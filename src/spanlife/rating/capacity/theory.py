@@ -17,6 +17,7 @@ from spanlife.rating.capacity.estimate import (
 from spanlife.rating.capacity.hand_check import HandCheck, Scantlings
 from spanlife.rating.capacity.model import BridgeModel
 from spanlife.structure.mesh import Array, Place
+from spanlife.structure.rivets import RIVETS, load_factor
 from spanlife.structure.sections import MOMENTS, SHEARS
 
 PANEL, SWAY, YIELD, END = "panel", "sway", "yield", "end"
@@ -39,7 +40,8 @@ class Theory:
         plates = (
             panels if limit_state == "collapse" else [p.place for p in self.built.gauges.plates]
         )
-        return {PANEL: panels, SWAY: panels, YIELD: plates, END: [e.place for e in self.built.ends]}
+        ends, seams = [e.place for e in self.built.ends], [s.place for s in self.built.seams]
+        return {PANEL: panels, SWAY: panels, YIELD: plates, END: ends, RIVETS: seams}
 
     def scantlings(
         self, flexible: Array, thinnest: Array, modulus: Array, strength: Array
@@ -56,7 +58,12 @@ class Theory:
             / built.metal.yield_stress
         )
         webs = flexible[:, [i for i, plate in enumerate(plates) if plate.is_panel]]
-        return Scantlings(webs, thinnest, sound * kept, modulus[:, None], strength[:, None])
+        riveted = [plates.index(built.mesh.panels[seam.panel]) for seam in built.seams]
+        seams = thinnest[:, riveted] / built.thinnest[riveted] * [s.strength for s in built.seams]
+        steel = (modulus[:, None], strength[:, None])
+        return Scantlings(
+            webs, thinnest, sound * kept, *steel, seams * steel[1] / built.metal.yield_stress
+        )
 
     def loads(self, left: Scantlings, limit_state: str) -> Loads:
         """Return the load at which each place is expected to reach the limit state."""
@@ -66,7 +73,7 @@ class Theory:
         )
         ends = (left.ends - self.permanent.bearings) / reactions
         if limit_state == "collapse":
-            return self._collapse(hand) | {END: ends}
+            return self._collapse(hand) | {END: ends} | self._rivets(left)
         yields, sways = self._yields(left), self._sways(hand)
         buckling, weights = self._buckling(left)
         if limit_state == "paper":
@@ -80,7 +87,23 @@ class Theory:
         damage = self.built.study.damage
         share = bowed_share(damage.panel_bow_ratio * left.webs, self.built.first_bows, left.webs)
         webs = np.minimum(share, damage.buckling_load_ratio) * buckling - weights
-        return {PANEL: webs, SWAY: sways.min(axis=-1), YIELD: yields, END: ends}
+        return {PANEL: webs, SWAY: sways.min(axis=-1), YIELD: yields, END: ends} | self._rivets(
+            left
+        )
+
+    @cached_property
+    def _on_rivets(self) -> list[tuple[Array, Array]]:
+        """Each seam's forces from self-weight, and from its worst position of the train."""
+        dead = self.built.on_rivets(self.permanent.sections, train=False)
+        live = zip(
+            *(self.built.on_rivets(each.sections, train=True) for each in self.trains), strict=True
+        )
+        worst = (max(own, key=lambda forces: np.hypot(*forces.T).max()) for own in live)
+        return list(zip(dead, worst, strict=True))
+
+    def _rivets(self, left: Scantlings) -> Loads:
+        each = [load_factor(left.seams[:, i], *both) for i, both in enumerate(self._on_rivets)]
+        return {RIVETS: np.column_stack(each)} if each else {}
 
     @staticmethod
     def _worst(effects: list[tuple[float, ...]] | list[Array]) -> Array:

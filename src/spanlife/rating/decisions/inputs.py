@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from spanlife.corrosion.settings import ZONES
 from spanlife.errors import InputError
 from spanlife.rating.batch.budget import budget
 from spanlife.rating.decisions.cautions import ONLY_ELC
+from spanlife.rating.decisions.inspected import inspection_cautions
 from spanlife.rating.population.ageing import depth_after
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.limit_states import Collapse
 from spanlife.rating.study.plausible import implausible, lax_settings, leaves
+from spanlife.structure.description import supplied
 from spanlife.structure.layout import layout_cautions
 from spanlife.traffic.dynamics import continuous_length
 from spanlife.traffic.library import load_vehicle
@@ -17,7 +18,8 @@ from spanlife.traffic.statics import REFERENCE_BSU, simple_span
 
 STIFFENED = (
     "The model has a web stiffener at every cross girder. If the bridge lacks any of them, its "
-    "ratings may be too high: compare the list from `spanlife check` with the drawings."
+    "ratings may be too high: compare the list from `spanlife check` with the drawings, and set "
+    "stiffeners_at_cross_girders."
 )
 RELIEVING = (
     " Dead load is factored even where it relieves a span or holds a bearing down, so also try "
@@ -30,6 +32,7 @@ def input_cautions(study: RatingStudy) -> list[str]:
     return [
         *implausible(study),
         *layout_cautions(study.bridge),
+        *inspection_cautions(study),
         *budget(study).warnings,
         *lax_settings(study),
         *_determinant_lengths(study),
@@ -41,11 +44,15 @@ def input_cautions(study: RatingStudy) -> list[str]:
 
 def assumptions(study: RatingStudy) -> list[str]:
     """Return what may make ratings too high though every value is right."""
-    stiffened = any(span.cross_girders() for span in study.bridge.spans)
+    stiffened = any(
+        span.cross_girders() and span.is_framed and span.stiffeners_at_cross_girders is None
+        for span in study.bridge.spans
+    )
     found = [STIFFENED] * stiffened + [ONLY_ELC] * (study.configurations == ("ELC",))
     relieving = study.partial_factors.on_weight > 1 and len(study.bridge.spans) > 1
     return [
         *found,
+        *supplied(study.bridge),
         str(study.partial_factors) + RELIEVING * (relieving and study.bridge.continuous),
     ]
 
@@ -84,17 +91,19 @@ def _vehicle(study: RatingStudy) -> Iterator[str]:
 
 
 def _idle_work(study: RatingStudy) -> Iterator[str]:
-    laws = {zone: study.corrosion.zone(zone).median for zone in ZONES}
+    laws = {zone: study.corrosion.zone(zone).median for zone in study.zones}
     for i, scenario in enumerate(study.scenarios):
         every = scenario.interventions
         for j, work in enumerate(every):
             others = every[:j] + every[j + 1 :]
-            if all(
+            seen = work.age_years < max(study.ages_years)
+            if (work.zones or not seen) and all(
                 depth_after(every, zone, laws[zone], age)
                 == depth_after(others, zone, laws[zone], age)
                 for age in study.ages_years
                 if age > work.age_years
                 for zone in work.zones
+                if zone in laws
             ):
                 yield (
                     f"scenarios[{i}].interventions[{j}], at age {work.age_years:g} in "
@@ -106,13 +115,14 @@ def _idle_keys(study: RatingStudy) -> Iterator[str]:
     bridge, loads, solve, corrosion = study.bridge, study.loads, study.solve, study.corrosion
     search = ("loads.alc_search", "loads.sweep_step_m")
     own_laws = sum(bool(zone.law) for zone in corrosion.zones.values())
-    uniform = all(corrosion.zone(zone).uniform_share == 1 for zone in ZONES)
+    uniform = all(corrosion.zone(zone).uniform_share == 1 for zone in study.zones)
     idle = {
         "unless bridge.deck.stiffens is true": not bridge.deck.stiffens
         and ("bridge.deck.plate_thickness_mm",),
         "without bridge.rail_bearers": not bridge.rail_bearers and ("loads.rail_bearer_",),
         "with bridge.rail_bearers, which take the load": bridge.rail_bearers
         and ("bridge.track.rail_spacing_m",),
+        "on a single track": bridge.form != "twin track" and ("loads.tracks",),
         "without bridge.built_year": bridge.built_year is None and ("fit.today",),
         "without ALC in configurations": "ALC" not in study.configurations
         and ("loads.alc_position_m", *search),
@@ -123,7 +133,8 @@ def _idle_keys(study: RatingStudy) -> Iterator[str]:
         and ("solve.reference_steps",),
         "where no bridge is screened": (solve.protocol != "adaptive" or not solve.screening)
         and ("solve.audit_every",),
-        "where every zone has a law of its own": own_laws == len(ZONES) and ("corrosion.law.",),
+        "where every zone has a law of its own": own_laws == len(study.zones)
+        and ("corrosion.law.",),
         "unless sampling.strategy is aimed": study.sampling.strategy != "aimed"
         and ("sampling.width_ra", "sampling.budget_solves", "sampling.round_solves"),
         "on a corrected population": study.sampling.strategy == "aimed"

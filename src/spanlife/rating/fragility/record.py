@@ -21,7 +21,7 @@ FORMAT_VERSION = 2
 class Work(Section):
     """One intervention of a scenario."""
 
-    action: Literal["repaint", "replace"]
+    action: Literal["repaint", "replace", "replace_panel", "add_plate"]
     age_years: float
     zones: tuple[str, ...] = ()
     coating_life_years: float | None = None

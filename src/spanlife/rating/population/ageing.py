@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from spanlife.corrosion.laws import Law
-from spanlife.corrosion.settings import ZONES, Zone
+from spanlife.corrosion.settings import Zone
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.study.scenarios import DO_NOTHING, Repaint, Replace, Scenario
+from spanlife.rating.study.scenarios import DO_NOTHING, Repaint, Replace, Scenario, Work
 
 
 def median_depths(
@@ -15,19 +15,17 @@ def median_depths(
     work = (scenario or DO_NOTHING).interventions
     return {
         zone: depth_after(work, zone, study.corrosion.zone(zone).median, age_years)
-        for zone in ZONES
+        for zone in study.zones
     }
 
 
-def depth_after(
-    interventions: Iterable[Repaint | Replace], zone: Zone, law: Law, age_years: float
-) -> float:
+def depth_after(interventions: Iterable[Work], zone: Zone, law: Law, age_years: float) -> float:
     """Return a zone's depth by `law`, allowing for the work done on it before that age."""
     done = [work for work in interventions if zone in work.zones and work.age_years < age_years]
     return _depth(law, age_years, done)
 
 
-def _depth(law: Law, age: float, done: Sequence[Repaint | Replace]) -> float:
+def _depth(law: Law, age: float, done: Sequence[Work]) -> float:
     new = max((work.age_years for work in done if isinstance(work, Replace)), default=0.0)
     coats = sorted(
         (work.age_years - new, work.coating_life_years)

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spanlife.corrosion.fields import BetaField
-from spanlife.corrosion.settings import ZONES
 from spanlife.probability.distributions import Array
 from spanlife.rating.population.ageing import median_depths
+from spanlife.rating.population.patches import patches
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.study.sampling import VARIABLES, Sampling
+from spanlife.rating.study.sampling import CENTRE_VARIABLES, VARIABLES, Sampling
 from spanlife.rating.study.scenarios import Scenario
+from spanlife.structure.patches import Patch
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +35,8 @@ class Realisation:
     bearing_factor: float
     depths: Mapping[str, float]
     fields: Mapping[str, BetaField]
+    patches: tuple[Patch, ...] = ()
+    """What has been measured or repaired, which lies over the sampled loss."""
 
     def loss(
         self, zone: str, along: ArrayLike, across: ArrayLike, size: tuple[float, float]
@@ -51,13 +54,13 @@ def realisation(
     """
     if not 1 <= index <= study.realisations:
         raise IndexError(f"realisation {index} is not one of 1 to {study.realisations}")
-    row = _design(study.sampling, study.seed, study.realisations)[index - 1]
+    row = _design_of(study)[index - 1]
     return _aged(study, row, age_years, scenario)
 
 
 def typical(study: RatingStudy, age_years: float, scenario: Scenario | None = None) -> Realisation:
     """Return the bridge that has the median of every variable."""
-    return _aged(study, np.full(len(VARIABLES), 0.5), age_years, scenario)
+    return _aged(study, np.full(len(_variables(study)), 0.5), age_years, scenario)
 
 
 def as_built(study: RatingStudy) -> Realisation:
@@ -66,9 +69,15 @@ def as_built(study: RatingStudy) -> Realisation:
         yield_stress=study.bridge.steel.yield_mpa * MPA,
         modulus=study.bridge.steel.modulus_gpa * GPA,
         bearing_factor=1.0,
-        depths=dict.fromkeys(ZONES, 0.0),
-        fields=dict.fromkeys(ZONES, BetaField()),
+        depths=dict.fromkeys(study.zones, 0.0),
+        fields=dict.fromkeys(study.zones, BetaField()),
     )
+
+
+def as_measured(study: RatingStudy) -> Realisation:
+    """Return the bridge of the drawings, with each measurement as it was at its own date."""
+    found = (replace(patch, then=0.0, now=0.0) for patch in patches(study, 0.0))
+    return replace(as_built(study), patches=tuple(found))
 
 
 def sample_table(study: RatingStudy) -> "pd.DataFrame":
@@ -78,7 +87,7 @@ def sample_table(study: RatingStudy) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    design = _design(study.sampling, study.seed, study.realisations)
+    design = _design_of(study)
     index = pd.RangeIndex(1, study.realisations + 1, name="realisation")
     table = pd.DataFrame(_values(study, design), index=index)
     return (
@@ -102,25 +111,45 @@ def model_factors(study: RatingStudy) -> Array:
     return np.asarray(collapse.model_factor_mean * np.exp(sigma * scores - sigma**2 / 2))
 
 
+def _variables(study: RatingStudy) -> tuple[str, ...]:
+    return VARIABLES + CENTRE_VARIABLES * bool(study.bridge.centre_girder)
+
+
+def _design_of(study: RatingStudy) -> Array:
+    return _design(study.sampling, study.seed, study.realisations, len(_variables(study)))
+
+
 @functools.lru_cache(maxsize=8)
-def _design(sampling: Sampling, seed: int, realisations: int) -> Array:
+def _design(sampling: Sampling, seed: int, realisations: int, count: int) -> Array:
     from spanlife.probability.sampling import batched_hypercube  # Slow to load.
 
-    sizes = sampling.batch_sizes(realisations)
-    return batched_hypercube(sizes, len(VARIABLES), seed, sampling.correlation())[:realisations]
+    # The last zones' variables are correlated as any others are.
+    sizes, correlation, more = (
+        sampling.batch_sizes(realisations),
+        np.eye(count),
+        count - len(VARIABLES),
+    )
+    correlation[: len(VARIABLES), : len(VARIABLES)] = sampling.correlation()
+    correlation[len(VARIABLES) :, len(VARIABLES) :] = sampling.correlation()[
+        3 : 3 + more, 3 : 3 + more
+    ]
+    return batched_hypercube(sizes, count, seed, correlation)[:realisations]
 
 
 def _values(study: RatingStudy, design: Array) -> dict[str, Array]:
     """Turn a row of probabilities, or many rows, into the values of the variables."""
     steel, sampling = study.bridge.steel, study.sampling
-    p, score = dict(zip(VARIABLES, design.T, strict=True)), np.vectorize(NormalDist().inv_cdf)
+    p, score = (
+        dict(zip(_variables(study), design.T, strict=True)),
+        np.vectorize(NormalDist().inv_cdf),
+    )
     mean_modulus = steel.modulus_gpa * sampling.modulus_bias
     values = {
         "yield_mpa": steel.yield_mpa * np.exp(sampling.yield_sigma * score(p["yield"])),
         "modulus_gpa": mean_modulus * (1 + sampling.modulus_cov * score(p["modulus"])),
         "bearing_factor": 1 + sampling.bearing_cov * score(p["bearing"]),
     }
-    for zone in ZONES:
+    for zone in study.zones:
         values[f"{zone}_depth_score"] = score(p[f"{zone}_depth"])
         for axis, shape in (("along", sampling.shape_along), ("across", sampling.shape_across)):
             for name in (f"{zone}_alpha_{axis}", f"{zone}_beta_{axis}"):
@@ -135,7 +164,7 @@ def _aged(
     medians = median_depths(study, age_years, scenario)
     depths: dict[str, float] = {}
     fields: dict[str, BetaField] = {}
-    for zone in ZONES:
+    for zone in study.zones:
         model = study.corrosion.zone(zone)
         depths[zone] = model.depth(medians[zone], values[f"{zone}_depth_score"])
         fields[zone] = BetaField(
@@ -150,4 +179,5 @@ def _aged(
         bearing_factor=values["bearing_factor"],
         depths=depths,
         fields=fields,
+        patches=patches(study, age_years, scenario),
     )

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from spanlife.corrosion.fields import beta_profile, between_cells, cell_centres
-from spanlife.corrosion.settings import ZONES, Pattern, Zone
+from spanlife.corrosion.settings import Pattern, Zone
 from spanlife.rating.population.ageing import median_depths
+from spanlife.rating.population.patched_wear import Cells
+from spanlife.rating.population.patches import patches
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.scenarios import Scenario
 from spanlife.structure.forms import form_of
@@ -40,28 +42,50 @@ class Wear:
     variance: Array
     deepest: Array
     """The mean across its most corroded section."""
+    patched: dict[int, tuple[Cells, Array]]
+    """By the number of each plate that is measured or repaired: its cells, and their shares."""
 
     @classmethod
     def of(cls, study: RatingStudy, mesh: Mesh, samples: pd.DataFrame) -> Self:
         """Return that of the bridges in some rows of a `sample_table`."""
         pattern, zones, shares = study.corrosion.pattern, [], []
         profiles: dict[str, tuple[Array, Array, Array]] = {}
-        for plate in mesh.plates:
-            zone, along, across, size = _in_zone(study, plate)
+
+        def lost(plate: Plate, points: Array) -> tuple[Zone, Array]:
+            zone, along, across, size, exposure = _in_zone(study, plate, points)
             if zone not in profiles:
                 profiles[zone] = _profiles(samples, zone, pattern, size)
             lengthwise, crosswise, peak = profiles[zone]
             even = study.corrosion.zone(zone).uniform_share
-            varying = (
-                between_cells(lengthwise, along)
-                * between_cells(crosswise, across)
-                * peak[:, None, None]
+            varying = between_cells(lengthwise, along) * between_cells(crosswise, across)
+            return zone, exposure * (
+                even + (1 - even) * np.minimum(varying * peak[:, None, None], 1)
             )
-            shares.append(_moments(plate, even + (1 - even) * np.minimum(varying, 1)))
-            zones.append(ZONES.index(zone))
+
+        works = [
+            (s, w.age_years + step)
+            for s in study.scenarios
+            for w in s.interventions
+            for step in (0, 1e-6)
+        ]
+        whens = [*works, *((s, age) for s in study.scenarios for age in study.ages_years)]
+        every = list(
+            {
+                (p.box, p.side, p.plate): p for s, age in whens for p in patches(study, age, s)
+            }.values()
+        )
+        patched = {}
+        for number, plate in enumerate(mesh.plates):
+            zone, own = lost(plate, _grid(plate))
+            shares.append(_moments(plate, own))
+            zones.append(study.zones.index(zone))
+            if any(patch.is_in(plate) for patch in every):
+                cells = Cells.on(plate, every)
+                patched[number] = cells, lost(plate, cells.points)[1]
         drawn = [(np.mean(p.drawn**-3.0) ** (-1 / 3), p.drawn.min()) for p in mesh.plates]
-        scores = samples[[f"{zone}_depth_score" for zone in ZONES]].to_numpy()
-        return cls(study, scores, zones, np.transpose(drawn), *np.transpose(shares, (1, 2, 0)))
+        scores = samples[[f"{zone}_depth_score" for zone in study.zones]].to_numpy()
+        mean, variance, deepest = np.transpose(shares, (1, 2, 0))
+        return cls(study, scores, zones, np.transpose(drawn), mean, variance, deepest, patched)
 
     def left(self, age_years: float, scenario: Scenario) -> tuple[Array, Array]:
         """Return each plate's thickness for plate theory, and that of its thinnest section."""
@@ -69,28 +93,38 @@ class Wear:
         depths = np.column_stack(
             [
                 self.study.corrosion.zone(zone).depths(medians[zone], scores)
-                for zone, scores in zip(ZONES, self.scores.T, strict=True)
+                for zone, scores in zip(self.study.zones, self.scores.T, strict=True)
             ]
         )[:, self.zones]
         mean = np.maximum(self.drawn[0] - depths * self.mean, FLOOR_M)
         # To second order, this is the thickness of the mean flexibility.
         flexible = mean * (1 + 6 * depths**2 * self.variance / mean**2) ** (-1 / 3)
         thinnest = self.drawn[1] - depths * self.deepest
+        known = patches(self.study, age_years, scenario)
+        for i, (cells, shares) in self.patched.items():
+            flexible[:, i], thinnest[:, i] = cells.left(
+                self.study.bridge, known, shares, depths[:, i]
+            )
         return np.maximum(flexible, FLOOR_M), np.maximum(thinnest, FLOOR_M)
 
 
-def _in_zone(study: RatingStudy, plate: Plate) -> tuple[Zone, Array, Array, tuple[float, float]]:
-    """Return a plate's zone, where a grid of its points lies in that, and the zone's size."""
+def _grid(plate: Plate) -> Array:
+    u, v = np.outer(_POINTS * plate.along[-1], plate.axes[0]), np.outer(_POINTS, plate.axes[1])
+    return np.asarray(plate.points[0, 0] + u[:, None] + plate.across[-1] * v[None, :])
+
+
+def _in_zone(
+    study: RatingStudy, plate: Plate, points: Array
+) -> tuple[Zone, Array, Array, tuple[float, float], float]:
+    """Return a plate's zone, where points lie in that, its size, and the factor on its loss."""
     asked: list[tuple[Zone, Array, Array, tuple[float, float]]] = []
 
     def listen(zone: str, along: Array, across: Array, size: tuple[float, float]) -> Array:
         asked.append((cast(Zone, zone), along, across, size))
-        return along
+        return np.ones(1)
 
-    u, v = np.outer(_POINTS * plate.along[-1], plate.axes[0]), np.outer(_POINTS, plate.axes[1])
-    points = plate.points[0, 0] + u[:, None] + plate.across[-1] * v[None, :]
-    form_of(study.bridge).loss_at(study.bridge, plate, listen, points)
-    return asked[0]
+    exposure = form_of(study.bridge).loss_at(study.bridge, plate, listen, points)
+    return (*asked[0], float(exposure[0]))
 
 
 def _profiles(

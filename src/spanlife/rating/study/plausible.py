@@ -12,15 +12,13 @@ from typing import Any
 from pydantic import BaseModel
 
 from spanlife.corrosion.laws import MM
-from spanlife.corrosion.settings import ZONES
 from spanlife.rating.study.fit import Fit
 from spanlife.rating.study.rating import RatingStudy
 from spanlife.structure.drawing import Bridge
 
 USUAL: dict[str, tuple[float, float]] = {
     r"bridge\.built_year": (1840, 2050),
-    r"bridge\.girder_spacing_m": (2.2, 6),
-    r"bridge\.main_girders\.depth_mm": (450, 4500),
+    r"bridge\.(main_girders|centre_girder)\.depth_mm": (450, 4500),
     r".*\.regions\[\d+\]\.web_thickness_mm": (0, 30),
     r".*\.regions\[\d+\]\..*flange_thickness_mm": (0, 100),
     r".*\.web_thickness_mm": (5, 30),
@@ -99,6 +97,9 @@ def leaves(value: Any, key: str = "", default: Any = None) -> Iterator[tuple[str
     """Yield the key, value and default of everything in a section, keyed as `--set` takes it."""
     if isinstance(value, BaseModel):
         for name, field in type(value).model_fields.items():
+            if name == "survey":
+                yield f"{key}.{name}", getattr(getattr(value, name), "file", None), None
+                continue
             yield from leaves(getattr(value, name), f"{key}.{name}".lstrip("."), field.default)
     elif isinstance(value, dict):
         for name, item in value.items():
@@ -114,7 +115,7 @@ def implausible(study: RatingStudy) -> Iterator[str]:
     """Yield a caution for each value that is unlikely to be what was meant."""
     for key, value, _ in leaves(study):
         usual = next((USUAL[pattern] for pattern in USUAL if re.fullmatch(pattern, key)), None)
-        if usual and value is not None:
+        if usual and value is not None and (value or not key.endswith("thickness_mm")):
             yield from _outside(key, value, *usual)
     yield from _proportions(study.bridge)
     yield from _steel_and_deck(study.bridge)
@@ -137,7 +138,8 @@ def _outside(key: str, value: float, low: float, high: float, when: str = "") ->
 
 
 def _proportions(bridge: Bridge) -> Iterator[str]:
-    girders = bridge.main_girders
+    girders, closest = bridge.main_girders, 1.4 if bridge.form == "deck type" else 2.2
+    yield from _outside("bridge.girder_spacing_m", bridge.girder_spacing_m, closest, 6)
     depth = girders.depth_mm / 1000
     longest = max(range(len(bridge.spans)), key=lambda i: bridge.spans[i].length_m)
     when = f" with a bridge.main_girders.depth_mm of {girders.depth_mm:g}"
@@ -146,8 +148,9 @@ def _proportions(bridge: Bridge) -> Iterator[str]:
         yield from _outside(f"{key}.length_m", span.length_m, least, 25 * depth, when)
         bay = span.length_m / (len(span.cross_girders()) + 1)
         if not 0.45 <= bay <= 8:
+            spaced = "cross_girder_spacing_m" if span.pitch else "cross_girders_at_m"
             yield (
-                f"{key}.{'bays' if span.bays else 'cross_girders_at_m'} puts cross girders "
+                f"{key}.{'bays' if span.bays else spaced} puts cross girders "
                 f"{bay:.3g} m apart, and 0.45 to 8 m is usual. {_CHECK}"
             )
     for name in ("top_flange", "bottom_flange"):
@@ -168,16 +171,19 @@ def _steel_and_deck(bridge: Bridge) -> Iterator[str]:
     yield from _outside(
         "bridge.steel.yield_mpa", bridge.steel.yield_mpa, 150, 320 if old else 460, when
     )
+    if deck.mass_kg_per_m is None:
+        return
+    tracks = len(bridge.sides) - 1
     ballast = deck.ballast_depth_mm / 1000 * min(bridge.girder_spacing_m, 3.5)
-    least = round(_TRACK_KG_PER_M + _LIGHT_BALLAST_KG_PER_M3 * ballast, -1)
-    most = max(round(_HEAVY_DECK_KG_PER_M2 * bridge.girder_spacing_m, -1), 2 * least)
+    least = round(tracks * (_TRACK_KG_PER_M + _LIGHT_BALLAST_KG_PER_M3 * ballast), -1)
+    most = max(round(_HEAVY_DECK_KG_PER_M2 * bridge.width, -1), 2 * least)
     when = f" for this width, with a bridge.deck.ballast_depth_mm of {deck.ballast_depth_mm:g}"
     yield from _outside("bridge.deck.mass_kg_per_m", deck.mass_kg_per_m, least, most, when)
 
 
 def _corrosion(study: RatingStudy) -> Iterator[str]:
     corrosion, laws = study.corrosion, {}
-    for zone in (zone for zone in ZONES if zone not in corrosion.calibrations):
+    for zone in (zone for zone in study.zones if zone not in corrosion.calibrations):
         own = zone in corrosion.zones and corrosion.zones[zone].law
         laws[f"corrosion.zones.{zone}.law" if own else "corrosion.law"] = corrosion.zone(zone).law
     low, high = _USUAL_LOSS_MM

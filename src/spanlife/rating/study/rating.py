@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from spanlife.corrosion.settings import Corrosion
+from spanlife.corrosion.settings import ALL_ZONES, CENTRE_ZONES, ZONES, Corrosion, Zone
 from spanlife.files.sections import Count, Name, Number, Section
 from spanlife.rating.study.fit import Fit
 from spanlife.rating.study.limit_states import (
@@ -17,7 +17,7 @@ from spanlife.rating.study.limit_states import (
 )
 from spanlife.rating.study.preliminary import Preliminary
 from spanlife.rating.study.sampling import Sampling
-from spanlife.rating.study.scenarios import Scenario
+from spanlife.rating.study.scenarios import Repair, Scenario
 from spanlife.rating.study.settings import Configuration, Damage, Loads, Solve
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.layout import idle_region
@@ -98,6 +98,31 @@ class RatingStudy(Section):
         solve = info.data.get("solve", Solve())
         given = solve.max_load_factor if "max_load_factor" in solve.model_fields_set else UNLIMITED
         return collapse.model_copy(update={"max_load_factor": collapse.max_load_factor or given})
+
+    @property
+    def zones(self) -> tuple[Zone, ...]:
+        """The zones of corrosion that its bridge has."""
+        return ALL_ZONES if self.bridge.centre_girder else ZONES
+
+    @field_validator("corrosion")
+    @classmethod
+    def _zones_exist(cls, corrosion: Corrosion, info: ValidationInfo) -> Corrosion:
+        bridge, named = info.data.get("bridge"), {*corrosion.zones, *corrosion.calibrations}
+        if bridge and not bridge.centre_girder and (odd := sorted(named & set(CENTRE_ZONES))):
+            raise ValueError(f"{odd[0]} is of a centre girder, which this bridge lacks; remove it")
+        return corrosion
+
+    @field_validator("scenarios")
+    @classmethod
+    def _repairs_are_on_girders(
+        cls, scenarios: tuple[Scenario, ...], info: ValidationInfo
+    ) -> tuple[Scenario, ...]:
+        bridge = info.data.get("bridge")
+        for each in scenarios if bridge else ():
+            for i, work in enumerate(each.interventions):
+                if bridge and isinstance(work, Repair) and (problem := bridge.off_girder(work)):
+                    raise ValueError(f"in '{each.name}', interventions[{i}].{problem}")
+        return scenarios
 
     def unfactored(self) -> Self:
         """Return the study with real loads, for analyses of the bridge in service."""

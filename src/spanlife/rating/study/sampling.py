@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, field_validator
 
-from spanlife.corrosion.settings import ZONES
+from spanlife.corrosion.settings import CENTRE_ZONES, ZONES
 from spanlife.files.sections import Count, NonNegative, Number, Positive, Section
 from spanlife.probability.distributions import Array, Uniform
 
@@ -18,6 +18,8 @@ VARIABLES = (
     "bearing",
     *(f"{zone}_{name}" for zone, name in product(ZONES, ZONE_VARIABLES)),
 )
+CENTRE_VARIABLES = tuple(f"{zone}_{name}" for zone, name in product(CENTRE_ZONES, ZONE_VARIABLES))
+"""Those that a twin track adds."""
 
 # A normal stiffness with more scatter than this could be drawn below zero.
 StiffnessCov = Annotated[NonNegative, Field(le=0.14)]

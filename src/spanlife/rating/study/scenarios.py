@@ -1,14 +1,16 @@
 """The `scenarios:` of a study: work done on the bridge."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from spanlife.corrosion.settings import ZONES, Zone
+from spanlife.corrosion.settings import ALL_ZONES, Zone
 from spanlife.files.sections import Name, NonNegative, Positive, Section
+from spanlife.structure.drawing import Thickness
+from spanlife.structure.drawing.inspection import Extent
 
 Age = Annotated[NonNegative, Field(le=1000)]
-Zones = Annotated[tuple[Zone, ...], Field(min_length=1, max_length=len(ZONES))]
+Zones = Annotated[tuple[Zone, ...], Field(min_length=1, max_length=len(ALL_ZONES))]
 
 
 class Repaint(Section):
@@ -20,7 +22,7 @@ class Repaint(Section):
     """The bridge's age when it is painted."""
     coating_life_years: Annotated[Positive, Field(le=200)]
     """Years until the loss resumes."""
-    zones: Zones = ZONES
+    zones: Zones = ALL_ZONES
     """The zones painted."""
 
 
@@ -35,7 +37,40 @@ class Replace(Section):
     """The zones replaced."""
 
 
-Intervention = Annotated[Repaint | Replace, Field(discriminator="action")]
+class Repair(Extent):
+    """Work on a rectangle of one plate. New steel corrodes by its zone's law from new."""
+
+    zones: ClassVar[tuple[Zone, ...]] = ()
+    """It changes no zone as a whole."""
+    age_years: Age
+    """The bridge's age when it is done. A rating at this age is of the bridge before it."""
+
+
+class ReplacePanel(Repair):
+    """A rectangle cut out, with any defects in it, and made good in the drawn thickness."""
+
+    action: Literal["replace_panel"] = "replace_panel"
+    """Selects this intervention."""
+
+
+class AddPlate(Repair):
+    """A plate fixed over a rectangle. On a web it buckles as a sheet of its own."""
+
+    action: Literal["add_plate"] = "add_plate"
+    """Selects this intervention."""
+    thickness_mm: Thickness
+    """Its thickness. Give only the length that is beyond its end fixings."""
+    flange_share: Annotated[Positive, Field(le=1)] = 0.6
+    """The share that counts on a flange, whose old steel keeps the dead load. The default holds
+    while that stresses it to under 0.4 of yield."""
+
+    @property
+    def working_mm(self) -> float:
+        return self.thickness_mm * (self.flange_share if "flange" in self.plate else 1)
+
+
+Work = Repaint | Replace | ReplacePanel | AddPlate
+Intervention = Annotated[Work, Field(discriminator="action")]
 
 
 class Scenario(Section):

@@ -15,6 +15,8 @@ class Loads(Section):
 
     vehicle: VehicleName = "RA1"
     """The layout of 20 BSU: a library name, or your own vehicle file."""
+    tracks: Literal["any", "both", "left", "right"] = "any"
+    """Which of twin tracks carry it. `any` tries each alone and both together."""
     sweep_step_m: Annotated[Number, Field(ge=0.05, le=5)] = 0.25
     """The step by which the train moves in the search for ALC's critical position."""
     alc_search: Literal["each_realisation", "as_built"] = "each_realisation"

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from spanlife.rating.capacity.model import build_model
 from spanlife.rating.population.realisations import Realisation, as_built
 from spanlife.rating.study import RatingStudy
+from spanlife.structure.drawing import Side
 from spanlife.structure.layout import Laid, laid_regions
 from spanlife.structure.mesh import Array, Mesh
 from spanlife.structure.mesher import mesh_bridge
@@ -33,22 +34,25 @@ def model_figure(
     fine = frozenset(panel.place for panel in panels if is_main_web(panel))
     model = build_model(study, realisation or as_built(study), fine)
     mesh, thickness = model.mesh, 1000 * model.thickness.of_elements
-    webs = {side: _web_elements(mesh, side) for side in ("left", "right")}
+    if model.thickness.holes is not None:
+        thickness = np.where(model.thickness.holes, np.nan, thickness)
+    webs = {side: _web_elements(mesh, side) for side in study.bridge.sides}
     in_webs = thickness[np.concatenate(list(webs.values()))]
-    scale = Normalize(min(in_webs.min(), in_webs.max() - 1), in_webs.max())
+    scale = Normalize(min(np.nanmin(in_webs), np.nanmax(in_webs) - 1), np.nanmax(in_webs))
     sizes = np.ptp(mesh.nodes @ _VIEW[:2].T, axis=0), np.ptp(mesh.nodes[:, [0, 2]], axis=0)
     whole, strip = (min(0.8 * WIDTH_IN * height / width, 3.2) + 0.5 for width, height in sizes)
     strip += 0.45 * bool(study.bridge.main_girders.regions)  # For their labels.
-    figure = Figure(figsize=(WIDTH_IN, whole + 2 * strip + 0.4), layout="constrained")
-    top, *strips = figure.subplots(3, height_ratios=[whole, strip, strip])
+    figure = Figure(figsize=(WIDTH_IN, whole + len(webs) * strip + 0.4), layout="constrained")
+    top, *strips = figure.subplots(len(webs) + 1, height_ratios=[whole, *[strip] * len(webs)])
     _oblique(top, mesh, np.where(_mask(mesh, webs), thickness, np.nan), scale, marks)
     laid, depth = laid_regions(study.bridge), study.bridge.main_girders.depth_mm / 1000
-    strips[0].sharex(strips[1])
+    for axes in strips[:-1]:
+        axes.sharex(strips[-1])
     for axes, (side, elements) in zip(strips, webs.items(), strict=True):
         faces = _faces(
             axes, mesh.nodes[mesh.elements[elements, :4]][..., [0, 2]], thickness[elements], scale
         )
-        y = study.bridge.girder_offset("left" if side == "left" else "right")
+        y = study.bridge.girder_offset(side)
         for panel in (p for p in mesh.panels if is_main_web(p) and p.place.side == side):
             axes.plot(*panel.points[[0, -1, -1, 0, 0], [0, 0, -1, -1, 0]][:, [0, 2]].T, "k", lw=0.8)
         _mark(axes, [(label, (x, z)) for label, (x, at, z) in marks if abs(at - y) < 0.3])
@@ -88,7 +92,7 @@ def _web_elements(mesh: Mesh, side: str) -> np.ndarray:
     return np.concatenate([web.elements.ravel() for web in webs])
 
 
-def _mask(mesh: Mesh, webs: dict[str, np.ndarray]) -> np.ndarray:
+def _mask(mesh: Mesh, webs: dict[Side, np.ndarray]) -> np.ndarray:
     return np.isin(np.arange(len(mesh.elements)), np.concatenate(list(webs.values())))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.mesh import Array, Mesh, MeshBuilder, Plate
 from spanlife.structure.sizing import Sizing
+from spanlife.structure.stations import Tracks
 from spanlife.traffic.dispersal import Strip
 
 Strips = Callable[[float], Sequence[Strip]]
@@ -30,7 +31,7 @@ class Form:
 
     lay_plates: Callable[[MeshBuilder, Sizing], None]
     """Adds every plate, bearing and tie."""
-    track_load: Callable[[Bridge, Mesh, Strips], Array]
+    track_load: Callable[[Bridge, Mesh, Strips, Tracks], Array]
     """Returns the downward force on each node."""
     deck_mass: Callable[[Bridge, Mesh], Array]
     """Returns the mass of deck that each node carries."""

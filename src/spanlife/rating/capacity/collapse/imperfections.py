@@ -11,8 +11,8 @@ import numpy as np
 from spanlife.rating.capacity.imperfection import panel_bows
 from spanlife.rating.capacity.linearised import Linearised
 from spanlife.rating.capacity.model import BridgeModel
-from spanlife.structure.members import cross_girder_stations
 from spanlife.structure.mesh import Array, Place, Plate
+from spanlife.structure.stations import cross_girder_stations
 
 TWIST = 1 / 50
 STOCKY_OUTSTAND = 0.5
@@ -80,7 +80,9 @@ def _sway(model: BridgeModel, bowed: Bowed) -> Array:
         np.cos(np.pi * (along - crest) / wave) * to_support * (height if bowed.top else 1 - height)
     )
     share = max(study.collapse.flange_bow_per_wave, study.mesh.flange_bow_per_bay)
-    inward = -np.sign(web.points[0, 0, 1] * web.axes[2, 1]) if main else 1.0  # As U-frames lean.
+    inward = (
+        -np.copysign(1, web.points[0, 0, 1] * web.axes[2, 1]) if main else 1.0
+    )  # As U-frames lean.
     offsets = np.zeros_like(mesh.nodes)
     offsets[nodes] = np.outer(share * wave * shape, inward * web.axes[2])
     return offsets

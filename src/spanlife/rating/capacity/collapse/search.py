@@ -26,8 +26,10 @@ from spanlife.rating.capacity.ranking import WORTH_PUSHING, Ranking
 from spanlife.rating.capacity.reserves import by_member
 from spanlife.rating.capacity.result import Cost
 from spanlife.rating.capacity.uplift import earliest_uplift
+from spanlife.structure.ends import End
 from spanlife.structure.loads import downward
 from spanlife.structure.mesh import Array, Place
+from spanlife.structure.rivets import RIVETS, Seam
 from spanlife.structure.sections import MOMENTS
 
 SCREEN_MARGIN = 1.2
@@ -62,7 +64,7 @@ class _Search:
     def __post_init__(self) -> None:
         self.study, self.bridge = self.held[0].rough.study, self.held[0].rough.realisation
         self.hand = HandCheck.of(build_model(self.study, self.bridge))
-        self.is_end = np.array([effect == END_POST for _, effect in self.hand.sites])
+        self.is_end = np.array([effect in (END_POST, RIVETS) for _, effect in self.hand.sites])
         self.ranking = Ranking(self._of_panels, self._kinds(), MOST_GAIN)
 
     @cached_property
@@ -92,7 +94,7 @@ class _Search:
         return np.where(self.is_end, np.inf, self._checked(position).loads)
 
     def _ends(self) -> dict[Position, Array]:
-        """The end posts are judged by formula in any case, so they need no push."""
+        """End posts and rivets are judged by formula in any case, so they need no push."""
         return {
             p: np.maximum(self._checked(p).loads[self.is_end], self.ranking.floors.get(p, 0.0))
             for p in self.ranking.loads
@@ -201,19 +203,25 @@ class _Search:
         return found, site
 
     def _not_pushed(self, position: Position, ends: Array, load: float) -> tuple[Fields, int]:
-        """Return the fields of a bridge that survives, or whose end post fails first."""
+        """Return the fields of a bridge that survives, or whose end post or rivets fail first."""
         model = self.hand.model
         found = self.paths[position].fields(elc=False) if position in self.paths else {}
         found |= {"capacity_bsu": load * REFERENCE_BSU, "perforated": model.thickness.perforated}
         found.setdefault("cost", Cost())
         if load >= self.study.collapse.reach:
-            weakest = int(self._checked(position).loads.argmin())
-            return found | {"outcome": "survived", "screened": not self.paths}, weakest
-        end = model.ends[int(ends.argmin())]
+            site = int(self._checked(position).loads.argmin())
+            return found | {"outcome": "survived", "screened": not self.paths}, site
+        details: list[End | Seam] = [*model.ends, *model.seams]
+        weakest = details[int(ends.argmin())]
+        if isinstance(weakest, End):
+            mode = CRUSHING if weakest.crushing <= weakest.strut else STRUT
+            location = f"{weakest.place.name}, over the bearing"
+        else:
+            mode, location = RIVETS, weakest.name
         return found | {
             "outcome": "damage",
-            "mode": CRUSHING if end.crushing <= end.strut else STRUT,
-            "location": f"{end.place.name}, over the bearing",
-            "position_m": end.point.round(3).tolist(),
-            "member": member_at(self.study, end.place, shear=False),
+            "mode": mode,
+            "location": location,
+            "position_m": weakest.point.round(3).tolist(),
+            "member": member_at(self.study, weakest.place, shear=False),
         }, int(np.flatnonzero(self.is_end)[ends.argmin()])

@@ -6,6 +6,7 @@ from spanlife.rating.capacity.measures.buckling_load import BucklingLoad
 from spanlife.rating.capacity.measures.flange import GlobalBuckling, LocalBuckling
 from spanlife.rating.capacity.measures.membrane import MembraneStrain
 from spanlife.rating.capacity.measures.panel import PanelBuckling
+from spanlife.rating.capacity.measures.rivets import RivetFailure
 from spanlife.rating.capacity.measures.sway import Sway
 from spanlife.rating.capacity.measures.transverse import TransverseBuckling
 from spanlife.rating.capacity.measures.yielding import PlainYield, Yield
@@ -21,6 +22,7 @@ ONSET: LimitState = (
     Sway,
     BucklingLoad,
     EndFailure,
+    RivetFailure,
 )
 PAPER: LimitState = (GlobalBuckling, LocalBuckling, TransverseBuckling, PlainYield)
 COLLAPSE: LimitState = (MembraneStrain, EndFailure)

@@ -1,4 +1,4 @@
-"""A single track between two plate girders, on cross girders at their feet."""
+"""Each track between two plate girders, on cross girders at their feet."""
 
 from spanlife.structure.forms.base import Form
 from spanlife.structure.forms.half_through.deck import add_deck
@@ -12,8 +12,8 @@ from spanlife.structure.sizing import Sizing
 
 
 def _lay_plates(builder: MeshBuilder, sizing: Sizing) -> None:
-    add_main_girder(builder, sizing, "left")
-    add_main_girder(builder, sizing, "right")
+    for side in sizing.bridge.sides:
+        add_main_girder(builder, sizing, side)
     add_deck(builder, sizing)
 
 

@@ -5,10 +5,13 @@ import math
 import numpy as np
 
 from spanlife.structure.drawing import Bridge
+from spanlife.structure.drawing.riveted import plain_beam, plain_flat
 from spanlife.structure.forms.base import Struts
-from spanlife.structure.forms.half_through.restraint import longest_bay
+from spanlife.structure.forms.half_through.joints import is_held
+from spanlife.structure.forms.half_through.restraint import looseness
 from spanlife.structure.mesh import Array, Mesh, Plate
 from spanlife.structure.resistances import stiffener_inertia
+from spanlife.structure.stations import frame_spacing, longest_bay
 
 
 def struts(bridge: Bridge, mesh: Mesh, thickness: Array) -> Struts:
@@ -23,23 +26,26 @@ def struts(bridge: Bridge, mesh: Mesh, thickness: Array) -> Struts:
         if place.member == "main girder":
             if (key := (place.side, place.span)) not in frames:
                 frames[key] = _frame_stiffness(bridge, web, own)
-            free = np.full_like(top, longest_bay(bridge, place.span))
-            waves.append([free, _half_wave(bridge, place.span, top, frames[key])])
+            pairs = zip(flanges, (bottom, top), strict=True)
+            low, high = (_half_wave(bridge, *pair, frames[key]) for pair in pairs)
+            held = np.full_like(top, longest_bay(bridge, place.span))
+            waves.append([low if bridge.form == "deck type" else held, high])
         else:
-            waves.append([free, free / 100 if bridge.deck.stiffens else free])
+            decked = bridge.deck.stiffens or is_held(bridge, place.member)
+            waves.append([free, free / 100 if decked else free])
         inertias.append([bottom, top])
     inertia, wave = (np.moveaxis(np.array(x), (0, 1), (-2, -1)) for x in (inertias, waves))
     return Struts(math.pi**2 * inertia / wave**2, wave)
 
 
-def _half_wave(bridge: Bridge, span: int, inertia: Array, frame: Array) -> Array:
+def _half_wave(bridge: Bridge, flange: Plate, inertia: Array, frame: Array) -> Array:
     """Return the length of the pinned strut that buckles under the same force."""
-    bay, length = longest_bay(bridge, span), bridge.spans[span - 1].length_m
+    span = flange.place.span
+    bay, length = frame_spacing(bridge, span), bridge.spans[span - 1].length_m
     bedded = math.pi * (inertia * bay / (4 * np.maximum(frame, 1e-30))) ** 0.25
     # Both girders twist together as one beam: Yura, Helwig, Herman and Zhou, "Global lateral
     # buckling of I-shaped girder systems".
-    width = bridge.main_girders.top_flange.width_mm / 1000
-    together = length * math.sqrt(width / (math.sqrt(3) * bridge.girder_spacing_m))
+    together = length * math.sqrt(flange.across[-1] / (math.sqrt(3) * bridge.girder_spacing_m))
     return np.asarray(np.clip(bedded, max(bay, together), length))
 
 
@@ -61,11 +67,11 @@ def _frame_stiffness(bridge: Bridge, web: Plate, own: dict[Plate, Array]) -> Arr
     flange = thinnest("cross girder", "top flange", "bottom flange")
     if flat is None or sheet is None or flange is None:
         return np.zeros_like(own[web])
-    upright, beam = (
-        stiffener_inertia(bridge.main_girders.stiffeners, flat, sheet),
-        bridge.cross_girders,
-    )
-    depth, deck = bridge.main_girders.depth_mm / 1000, beam.depth_mm / 1000
+    girders, beam = bridge.girder(web.place.side), plain_beam(bridge.cross_girders)
+    upright = stiffener_inertia(plain_flat(girders), flat, sheet)
+    depth, deck = girders.depth_mm / 1000, beam.depth_mm / 1000
     cross = flange * beam.flange_width_mm / 1000 * deck**2 / 2
     bending = bridge.girder_spacing_m * (depth - deck / 2) ** 2 / (2 * cross)
-    return np.asarray(1 / ((depth - deck) ** 3 / (3 * upright) + bending))
+    held = thinnest("main girder", "top flange" if bridge.form == "deck type" else "bottom flange")
+    loose = looseness(bridge, web.place, flat if held is None else held)
+    return np.asarray(1 / ((depth - deck) ** 3 / (3 * upright) + bending + loose))

@@ -1,5 +1,6 @@
 """Carries strips of load from the track to the tops of the deck's webs."""
 
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -7,63 +8,80 @@ import numpy as np
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.forms.base import Strips
 from spanlife.structure.mesh import Array, Mesh, Plate, edge_shares
+from spanlife.structure.stations import Lane, Tracks, lanes
 from spanlife.traffic.dispersal import Strip
 
 
-def track_load(bridge: Bridge, mesh: Mesh, strips: Strips) -> Array:
+def track_load(bridge: Bridge, mesh: Mesh, strips: Strips, tracks: Tracks = "both") -> Array:
     """Return the downward force on each node. Load beyond the abutments goes to the ground."""
-    if bridge.rail_bearers:
-        return _on_rail_bearers(mesh, strips)
-    rails = [bridge.track.offset_m + side * bridge.track.rail_spacing_m / 2 for side in (-1, 1)]
-    return _on_cross_girders(bridge, mesh, strips, rails)
+    half = bridge.track.rail_spacing_m / 2
+    each = (
+        _on_deck(bridge, mesh, lane, strips, lane.track, half) for lane in lanes(bridge, tracks)
+    )
+    return np.asarray(sum(each))
 
 
 def deck_mass(bridge: Bridge, mesh: Mesh) -> Array:
     """Return the mass of deck that each node carries."""
-    half = bridge.girder_spacing_m / 2
-    strips = [Strip(-np.inf, np.inf, bridge.deck.mass_kg_per_m, half)]
-    if bridge.rail_bearers:
-        return _on_rail_bearers(mesh, lambda _: strips)
-    return _on_cross_girders(bridge, mesh, lambda _: strips, [-half / 2, half / 2])
+    half, every = bridge.girder_spacing_m / 2, lanes(bridge)
+    strips = [Strip(-np.inf, np.inf, bridge.deck_kg_per_m / len(every), half)]
+    each = (_on_deck(bridge, mesh, lane, lambda _: strips, lane.middle, half / 2) for lane in every)
+    return np.asarray(sum(each))
 
 
-def _webs(mesh: Mesh, member: str) -> list[Plate]:
-    return [plate for plate in mesh.panels if plate.place.member == member]
-
-
-def _on_rail_bearers(mesh: Mesh, strips: Strips) -> Array:
-    """The two bearers are centred on the track, so each takes half."""
+def on_webs(mesh: Mesh, webs: Iterable[Plate], laid: Sequence[Strip]) -> Array:
+    """Return the forces of strips that lie along the tops of a line of webs."""
     forces = np.zeros(len(mesh.nodes))
-    webs = sorted(_webs(mesh, "rail bearer"), key=lambda web: web.points[0, 0, 1])
-    for y, line in groupby(webs, key=lambda web: float(web.points[0, 0, 1])):
-        laid = strips(y)
-        for web in line:
-            stations = web.points[:, -1, 0]
-            for strip in laid:
-                if strip.end > stations[0] and strip.start < stations[-1]:
-                    shares = edge_shares(stations, strip.start, strip.end)
-                    forces[web.nodes[:, -1]] += shares * strip.intensity / 2
+    for web in webs:
+        stations = web.points[:, -1, 0]
+        for strip in laid:
+            if strip.end > stations[0] and strip.start < stations[-1]:
+                shares = edge_shares(stations, strip.start, strip.end)
+                forces[web.nodes[:, -1]] += shares * strip.intensity
     return forces
 
 
-def _on_cross_girders(bridge: Bridge, mesh: Mesh, strips: Strips, rails: list[float]) -> Array:
+def _on_deck(
+    bridge: Bridge, mesh: Mesh, lane: Lane, strips: Strips, centre: float, half: float
+) -> Array:
+    """Return the forces of two lines of load, `half` to each side of `centre`."""
+    member = "rail bearer" if bridge.rail_bearers else "cross girder"
+    webs = [web for web in mesh.panels if web.place.member == member]
+    webs = [web for web in webs if lane.right < web.points[:, 0, 1].mean() < lane.left]
+    if not bridge.rail_bearers:
+        ys = (centre - half, centre + half)
+        spread = bridge.deck.decking.spread_mm / 1000
+        each = (_on_cross_girders(mesh, webs, lane, strips(y), y, spread) for y in ys)
+        return np.asarray(sum(each) / 2)
+    # The two bearers are centred on the track, so each takes half.
+    lines = groupby(sorted(webs, key=_offset), key=_offset)
+    return np.asarray(sum(on_webs(mesh, line, strips(y)) for y, line in lines) / 2)
+
+
+def _offset(web: Plate) -> float:
+    return float(web.points[0, 0, 1])
+
+
+def _on_cross_girders(
+    mesh: Mesh, webs: list[Plate], lane: Lane, laid: Sequence[Strip], y: float, spread: float
+) -> Array:
     """The deck spans simply from one cross girder to the next."""
-    forces = np.zeros(len(mesh.nodes))
-    webs, half = _webs(mesh, "cross girder"), bridge.girder_spacing_m / 2
-    for y in rails:
-        tops = [web.points[:, -1] for web in webs]
-        stations = np.array([np.interp(y, top[:, 1], top[:, 0]) for top in tops])
-        for strip in strips(y):
-            reach = min(strip.width / 2, half - abs(y))
-            loads = _lever_rule(stations, strip.start, strip.end) * strip.intensity / 2
-            for i in np.flatnonzero(loads):
-                shares = edge_shares(tops[i][:, 1], y - reach, y + reach)
-                forces[webs[i].nodes[:, -1]] += shares * loads[i] / (2 * reach)
+    under = (web for web in webs if web.points[0, 0, 1] <= y <= web.points[-1, 0, 1])
+    met = [(np.interp(y, web.points[:, 0, 1], web.points[:, 0, 0]), web) for web in under]
+    met.sort(key=lambda each: each[0])
+    forces, stations = np.zeros(len(mesh.nodes)), np.array([x for x, _ in met])
+    for strip in laid:
+        reach = min((strip.width + spread) / 2, y - lane.right, lane.left - y)
+        loads = _lever_rule(stations, strip.start, strip.end) * strip.intensity
+        for i in np.flatnonzero(loads):
+            web = met[i][1]
+            shares = edge_shares(web.points[:, -1, 1], y - reach, y + reach)
+            forces[web.nodes[:, -1]] += shares * loads[i] / shares.sum()
     return forces
 
 
 def _lever_rule(stations: Array, start: float, end: float) -> Array:
-    lengths = np.diff(stations)
+    lengths = np.maximum(np.diff(stations), 1e-12)
     a, b = (np.clip((at - stations[:-1]) / lengths, 0, 1) for at in (start, end))
     far = lengths * (b**2 - a**2) / 2
     return np.asarray(np.append(lengths * (b - a) - far, 0) + np.append(0, far))

@@ -7,13 +7,19 @@ import math
 from collections import defaultdict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spanlife.structure.drawing import Bridge, Stiffener
+from spanlife.structure.drawing.riveted import plain_beam, plain_flat, plated
 from spanlife.structure.forms.half_through.deck import has_end_cross_girders
+from spanlife.structure.forms.half_through.joints import DECK_N_PER_M2, is_held
 from spanlife.structure.mesh import Array, Mesh, Place
+from spanlife.structure.stations import crossing, frame_spacing, longest_bay, stiffeners
 
 LOOSE_ENDS = 0.4
 """The share of Euler's load left when the ends give way, or the load stands on the flange."""
+LAMINATED = 0.25
+"""The share of a solid flange's stiffness in torsion that riveted plates and angles are given."""
 
 Thinnest = dict[str, float]
 
@@ -24,35 +30,52 @@ def sway_forces(bridge: Bridge, mesh: Mesh, thickness: Array, modulus: float) ->
     for plate in mesh.plates:
         # A continuous girder's span leans on the stiffener and cross girder of the one before.
         for span in {plate.place.span, plate.place.span + ("stiffener" in plate.part)}:
-            own = thinnest[plate.place.member, span]
+            own = thinnest[_kind(plate.place), span]
             own[plate.part] = min(own.get(plate.part, 1.0), float(thickness[plate.elements].min()))
     found = {}
     for place in (panel.place for panel in mesh.panels):
-        if (key := (place.member, place.span)) not in found:
-            found[key] = _forces(bridge, place, thinnest[key], thinnest["cross girder", place.span])
-    return np.multiply(modulus, [found[p.place.member, p.place.span] for p in mesh.panels])
+        if (key := (_kind(place), place.span)) not in found:
+            own, cross = thinnest[key], thinnest["cross girder", place.span]
+            main = place.member == "main girder"
+            found[key] = (
+                _of_girder(bridge, place, own, cross) if main else _of_beam(bridge, place, own)
+            )
+    return np.multiply(modulus, [found[_kind(p.place), p.place.span] for p in mesh.panels])
 
 
-def _forces(bridge: Bridge, place: Place, own: Thinnest, cross: Thinnest) -> tuple[float, float]:
+def _kind(place: Place) -> str:
+    return "centre girder" if place.side == "centre" else place.member
+
+
+def _of_beam(bridge: Bridge, place: Place, own: Thinnest) -> tuple[float, float]:
     """Return both forces for a modulus of 1."""
-    girders, bay = bridge.main_girders, longest_bay(bridge, place.span)
-    if place.member != "main girder":
-        beam = bridge.rail_bearers if place.member == "rail bearer" else bridge.cross_girders
-        width = (beam or bridge.cross_girders).flange_width_mm / 1000
-        across = bridge.girder_spacing_m / math.cos(math.radians(np.abs(bridge.skew_deg).max()))
-        length = bay if place.member == "rail bearer" else across
-        bottom, top = (own[part] * width**3 / 12 for part in ("bottom flange", "top flange"))
-        return _euler(bottom, length), _euler(top, length)
-    widths = girders.bottom_flange.width_mm / 1000, girders.top_flange.width_mm / 1000
+    crosswise, bearer = (bridge.cross_girders, bridge.trimmers), place.member == "rail bearer"
+    beams = filter(None, (bridge.rail_bearers,) if bearer else crosswise)
+    width = min(plain_beam(beam).flange_width_mm for beam in beams) / 1000
+    across = bridge.girder_spacing_m / math.cos(math.radians(np.abs(bridge.skew_deg).max()))
+    length = longest_bay(bridge, place.span) if bearer else across
+    bottom, top = (own[part] * width**3 / 12 for part in ("bottom flange", "top flange"))
+    bed = is_held(bridge, place.member) * DECK_N_PER_M2 / (bridge.steel.modulus_gpa * 1e9)
+    return _euler(bottom, length), max(_euler(top, length), LOOSE_ENDS * math.sqrt(top * bed))
+
+
+def _of_girder(bridge: Bridge, place: Place, own: Thinnest, cross: Thinnest) -> tuple[float, float]:
+    girders, bay = bridge.girder(place.side), frame_spacing(bridge, place.span)
+    widths = [plated(girders, name).width_mm / 1000 for name in ("bottom_flange", "top_flange")]
     areas = widths[0] * own["bottom flange"], widths[1] * own["top flange"]
     bottom, top = (area * width**2 / 12 for area, width in zip(areas, widths, strict=True))
     # Both girders twist together as one beam: Yura, Helwig, Herman and Zhou, "Global lateral
     # buckling of I-shaped girder systems".
     span = bridge.spans[place.span - 1].length_m
     together = _euler(bridge.girder_spacing_m * math.sqrt(min(bottom, top) * min(areas)) / 2, span)
-    # A strut on an elastic bed, with free ends: Hetenyi, "Beams on Elastic Foundation".
-    bedded = math.sqrt(top * _frame_stiffness(bridge, place, own, cross) / bay)
-    return min(_euler(bottom, bay), together), min(_euler(top, bay), bedded, together)
+    bed = _frame_stiffness(bridge, place, own, cross) / bay
+
+    def framed(inertia: float) -> float:
+        # A strut on an elastic bed, with free ends: Hetenyi, "Beams on Elastic Foundation".
+        return min(_euler(inertia, bay), math.sqrt(inertia * bed), together)
+
+    held = min(_euler(bottom, longest_bay(bridge, place.span)), together)
+    return framed(bottom) if bridge.form == "deck type" else held, framed(top)
 
 
 def _frame_stiffness(bridge: Bridge, place: Place, own: Thinnest, cross: Thinnest) -> float:
@@ -61,13 +84,42 @@ def _frame_stiffness(bridge: Bridge, place: Place, own: Thinnest, cross: Thinnes
         has_end_cross_girders(bridge) or bridge.spans[place.span - 1].cross_girders()[1:]
     ):
         return 0.0
-    girders, beam = bridge.main_girders, bridge.cross_girders
-    flats = {"stiffener": girders.stiffeners, "bearing stiffener": girders.bearing_stiffeners}
+    girders, beam = bridge.girder(place.side), plain_beam(bridge.cross_girders)
+    flats = {
+        part: plain_flat(girders, bearing=part != "stiffener")
+        for part in ("stiffener", "bearing stiffener")
+    }
     upright = min(_inertia(flat, own[part]) for part, flat in flats.items() if part in own)
     depth, deck = girders.depth_mm / 1000, beam.depth_mm / 1000
     flange = min(cross["top flange"], cross["bottom flange"]) * beam.flange_width_mm / 1000
     bending = bridge.girder_spacing_m * (depth - deck / 2) ** 2 / (flange * deck**2)
-    return 1 / ((depth - deck / 2) ** 3 / (3 * upright) + bending)
+    loose = looseness(bridge, place, min(own["top flange"], own["bottom flange"]))
+    return 1 / ((depth - deck / 2) ** 3 / (3 * upright) + bending + float(loose))
+
+
+def looseness(bridge: Bridge, place: Place, flange: ArrayLike) -> Array:
+    """Return the flexibility that a U-frame gains at its joint, times the modulus.
+
+    A stiffener that meets no cross girder is held only by a flange, of this thickness, in torsion.
+    """
+    girders, side = bridge.girder(place.side), place.side or "left"
+    lever = (girders.depth_mm - bridge.cross_girders.depth_mm / 2) / 1000
+    joint = bridge.steel.modulus_gpa * 1e9 / (bridge.joints.stiffness or math.inf)
+    if bridge.spans[place.span - 1].is_framed:
+        return np.asarray(lever**2 * joint)
+    y = bridge.girder_offset(side)
+    start, end = bridge.supports(y)[place.span - 1 : place.span + 1]
+    beams, xs = (
+        np.array([start, *crossing(bridge, place.span, y), end]),
+        stiffeners(bridge, place.span, side),
+    )
+    after = np.searchsorted(beams, xs)
+    twisted = ((beams[after] - xs) * (xs - beams[after - 1]) / np.diff(beams)[after - 1]).max(
+        initial=0
+    )
+    width = min(plated(girders, name).width_mm for name in ("bottom_flange", "top_flange")) / 1000
+    torsion = width * np.asarray(flange) ** 3 / 3 * (LAMINATED if girders.angles else 1) / 2.6
+    return np.asarray(lever**2 * joint + (girders.depth_mm / 1000) ** 2 * twisted / torsion)
 
 
 def _inertia(flat: Stiffener, thickness: float) -> float:
@@ -77,10 +129,3 @@ def _inertia(flat: Stiffener, thickness: float) -> float:
 
 def _euler(inertia: float, length: float) -> float:
     return LOOSE_ENDS * math.pi**2 * inertia / length**2
-
-
-def longest_bay(bridge: Bridge, span: int) -> float:
-    """Return the longest length of either girder between cross girders or bearings."""
-    inner = [bridge.supports()[span - 1] + at for at in bridge.spans[span - 1].cross_girders()]
-    ends = (bridge.supports(y * bridge.girder_spacing_m / 2)[span - 1 : span + 1] for y in (1, -1))
-    return max(float(np.diff([start, *inner, end]).max()) for start, end in ends)

@@ -1,0 +1,20 @@
+"""The rivets of a joint, which are checked by formula from the model's forces."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+from spanlife.rating.capacity.linearised import Linearised
+from spanlife.rating.capacity.measures.base import LoadLimit
+from spanlife.structure.rivets import RIVETS
+
+
+@dataclass(frozen=True, eq=False)
+class RivetFailure(LoadLimit):
+    """A rivet shears, or the web crushes behind it."""
+
+    @classmethod
+    def on(cls, linear: Linearised) -> Iterator[Self]:
+        loads = linear.estimate.ends[len(linear.model.ends) :].tolist()
+        for seam, load in zip(linear.model.seams, loads, strict=True):
+            yield cls(RIVETS, seam.place, seam.name, load, seam.point)

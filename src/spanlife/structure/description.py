@@ -1,0 +1,91 @@
+"""What is made of a study's sections, materials and deck, to hold against the drawings."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from spanlife.structure.drawing import Bridge, Side
+from spanlife.structure.drawing.riveted import Chord, beam_chord, chord, properties, section
+from spanlife.structure.forms.half_through.joints import is_held
+
+_FLANGES = ("top_flange", "bottom_flange")
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """One section as drawn, in millimetres."""
+
+    name: str
+    top: Chord
+    bottom: Chord
+
+    @property
+    def is_built_up(self) -> bool:
+        return bool(self.top.angles or self.top.holes or self.bottom.holes)
+
+    def properties(self, *, net: bool = False) -> tuple[float, float]:
+        """Return its area and second moment."""
+        return properties(section(self.top, self.bottom, net=net))
+
+    def __str__(self) -> str:
+        kinds = {"": False} | (
+            {", net of holes": True} if self.top.holes or self.bottom.holes else {}
+        )
+        sizes = ((name, *self.properties(net=net)) for name, net in kinds.items())
+        each = (
+            f"{name}{' ' * bool(name)}A {area:,.0f} mm2, I {second / 1e6:,.0f}e6 mm4"
+            for name, area, second in sizes
+        )
+        return f"{self.name}: {''.join(each)}"
+
+
+def drawn_sections(bridge: Bridge) -> list[Drawn]:
+    """Return each different section of the main girders, and those of the deck's beams."""
+    found: dict[tuple[Chord, Chord], Drawn] = {}
+    for each in (each for side in bridge.sides for each in _along(bridge, side)):
+        found.setdefault((each.top, each.bottom), each)
+    beams = {
+        "Cross girder": bridge.cross_girders,
+        "Trimmer": bridge.trimmers,
+        "Rail bearer": bridge.rail_bearers,
+    }
+    return [
+        *found.values(),
+        *(Drawn(n, beam_chord(b), beam_chord(b)) for n, b in beams.items() if b),
+    ]
+
+
+def _along(bridge: Bridge, side: Side) -> Iterator[Drawn]:
+    (first, last), girder = bridge.ends(side), bridge.girder(side)
+    changes = [x for x in dict.fromkeys(bridge.thickness_changes(side)) if first < x < last]
+    for start, end in pairwise([first, *changes, last]):
+        top, bottom, web = (
+            bridge.measurable_mm(p, side, (start + end) / 2) for p in (*_FLANGES, "web")
+        )
+        own = girder.model_copy(update={"web_thickness_mm": web})
+        name = "Centre girder" if side == "centre" else "Main girder"
+        where = f" from {start - first:.2f} m" * bool(changes)
+        yield Drawn(name + where, chord(own, _FLANGES[0], top), chord(own, _FLANGES[1], bottom))
+
+
+def supplied(bridge: Bridge) -> list[str]:
+    """Return each value that spanlife has supplied for a name, such as a material's."""
+    deck, found = bridge.deck, [bridge.steel.source()]
+    if deck.type:
+        carrying = "rail bearer" if bridge.rail_bearers else "cross girder"
+        mass = f"weighs {bridge.deck_kg_per_m:g} kg/m with its track, " * (
+            deck.mass_kg_per_m is None
+        )
+        holds = "holds" if is_held(bridge, carrying) else "does not hold"
+        found.append(
+            f"The {deck.type} deck, by assumption, {mass}spreads a wheel "
+            f"{deck.decking.spread_mm:g} mm wider, and {holds} the top flanges under it."
+        )
+    if bridge.joints.stiffness and not bridge.joints.stiffness_knm_per_rad:
+        stiffness = f"{bridge.joints.stiffness / 1000:,.0f} kNm per radian"
+        found.append(f"A {bridge.joints.type} joint is assumed to take {stiffness}.")
+    if (bridge.rivets.flanges or bridge.rivets.cross_girders) and not bridge.rivets.ultimate_mpa:
+        found.append(
+            "Rivets are assumed to have a tensile strength of 1.5 times the plates' yield stress."
+        )
+    return list(filter(None, found))

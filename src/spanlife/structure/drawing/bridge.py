@@ -1,0 +1,326 @@
+"""The whole bridge, and whether it could be built."""
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, WithJsonSchema, field_validator, model_validator
+
+from spanlife.files.sections import AnySpelling, Count, Name, Number, Section, beside_study
+from spanlife.structure.drawing.connections import Rivets
+from spanlife.structure.drawing.deck import Bearings, Deck, Joints, TBars, Track
+from spanlife.structure.drawing.girders import Beam, MainGirders, RailBearers, Region, Side
+from spanlife.structure.drawing.inspection import (
+    MOST_DEFECTS,
+    Defect,
+    Extent,
+    Survey,
+    disagreement,
+)
+from spanlife.structure.drawing.materials import Steel
+from spanlife.structure.drawing.riveted import model_thickness
+from spanlife.structure.drawing.spans import SHORTEST_PANEL_M, Span
+
+Skew = Annotated[Number, Field(ge=-60, le=60)]
+NOSE_M = 0.3
+"""How far past its end bearings a position on a girder may lie."""
+
+
+class Bridge(Section):
+    """A plate-girder bridge."""
+
+    form: Annotated[Literal["half through", "twin track", "deck type"], AnySpelling] = (
+        "half through"
+    )
+    """One track between two girders, two tracks between three, or one track on top of two."""
+    built_year: Annotated[Count, Field(ge=1750, le=2200)] | None = None
+    """The year at which its age was zero."""
+    spans: Annotated[tuple[Span, ...], Field(min_length=1, max_length=30)]
+    """The spans, in order."""
+    continuous: bool = True
+    """Whether the main girders run on over the piers."""
+    skew_deg: Skew | tuple[Skew, ...] = 0
+    """Skew of all supports, or of each. Positive puts the left bearing further along."""
+    girder_spacing_m: Annotated[Number, Field(ge=1.2, le=12)]
+    """Distance from one main girder's web to the next."""
+    main_girders: MainGirders
+    """The left and right girders."""
+    centre_girder: MainGirders | None = None
+    """The girder between twin tracks."""
+    cross_girders: Beam
+    """Their undersides are level with the main girders', or on a `deck type` their tops."""
+    trimmers: Beam | None = None
+    """The cross girders along the supports, if they differ. They have the others' depth."""
+    joints: Joints = Joints()
+    """The joints of cross girders to main girders."""
+    rail_bearers: RailBearers | None = None
+    """The rail bearers, if any."""
+    t_bars: TBars | None = None
+    """The T-bars, if any."""
+    rivets: Rivets = Rivets()
+    """The rivets to be checked."""
+    bearings: Bearings = Bearings()
+    """The bearings."""
+    deck: Deck
+    """The deck."""
+    track: Track = Track()
+    """The track."""
+    steel: Steel = Steel()
+    """The steel."""
+    defects: Annotated[tuple[Defect, ...], Field(max_length=MOST_DEFECTS)] = ()
+    """Measured local loss, and holes."""
+    survey: Annotated[Survey, WithJsonSchema({"type": "string", "format": "path"})] | None = None
+    """A table of readings with positions, as `spanlife calibrate` takes: the thickness map."""
+    assumed: Annotated[tuple[Name, ...], Field(max_length=200)] = ()
+    """Inputs that are assumed and not read from drawings. The report lists them."""
+
+    @property
+    def length(self) -> float:
+        """The length on the centre line, in metres."""
+        return sum(span.length_m for span in self.spans)
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        """The main girders."""
+        return ("left", "right", "centre") if self.form == "twin track" else ("left", "right")
+
+    @property
+    def width(self) -> float:
+        """The distance between the outer girders."""
+        return self.girder_spacing_m * (len(self.sides) - 1)
+
+    @property
+    def deck_kg_per_m(self) -> float:
+        """The mass of the deck, as given or as its type suggests."""
+        width = max(self.width, 2.8) if self.form == "deck type" else self.width
+        return self.deck.mass(width, len(self.sides) - 1)
+
+    def girder(self, side: Side | None) -> MainGirders:
+        """Return the drawing of one main girder."""
+        return self.centre_girder if side == "centre" and self.centre_girder else self.main_girders
+
+    def supports(self, y: float = 0.0) -> list[float]:
+        """Return where the supports cross the line `y` metres left of the centre line."""
+        centres = list(accumulate((span.length_m for span in self.spans), initial=0.0))
+        skews = (
+            self.skew_deg if isinstance(self.skew_deg, tuple) else [self.skew_deg] * len(centres)
+        )
+        return [x + y * math.tan(math.radians(a)) for x, a in zip(centres, skews, strict=True)]
+
+    def girder_offset(self, side: Side) -> float:
+        """Return how far a main girder is to the left of the centre line."""
+        return self.width / 2 * {"left": 1, "right": -1, "centre": 0}[side]
+
+    def ends(self, side: Side) -> tuple[float, float]:
+        """Return where a girder's first and last bearings are, along the centre line."""
+        first, *_, last = self.supports(self.girder_offset(side))
+        return first, last
+
+    def within(self, region: Region, x: float) -> bool:
+        """Tell whether a region covers `x`. A skew girder's end counts as the bridge's own."""
+        return region.from_m <= min(max(x, 0.0), self.length) <= region.to_m + 1e-9
+
+    def regions(self, side: Side) -> list[Region]:
+        """Return the regions of one girder, in order."""
+        return [each for each in self.girder(side).regions if each.girder in (side, "both")]
+
+    def cover_plates(self, plate: str, side: Side) -> list[tuple[float, float, float]]:
+        """Return where each curtailed plate works, along the centre line, and its millimetres.
+
+        Its rivets need about the flange's width to pick up its load.
+        """
+        flange, found = getattr(self.girder(side), plate), []
+        supports, spent = self.supports(self.girder_offset(side)), flange.width_mm / 1000
+        for cover in flange.plates:
+            if cover.length_m:
+                middle = sum(supports[cover.span - 1 : cover.span + 1]) / 2
+                start, end = middle - cover.length_m / 2, middle + cover.length_m / 2
+            else:
+                start, end = supports[0] + cover.from_m, supports[0] + cover.to_m
+            found.append((start + spent, end - spent, cover.thickness_mm))
+        return found
+
+    def measurable_mm(self, plate: str, side: Side, x: float) -> float:
+        """Return what a gauge would read when new: of the `web`, or of a flange's plates."""
+        girder = self.girder(side)
+        found = girder.web_thickness_mm if plate == "web" else getattr(girder, plate).thickness_mm
+        if plate != "web":
+            found += sum(mm for start, end, mm in self.cover_plates(plate, side) if start < x < end)
+        for region in self.regions(side):
+            if self.within(region, x):
+                found = getattr(region, f"{plate}_thickness_mm") or found
+        return float(found)
+
+    def thickness(self, plate: str, side: Side, x: float) -> float:
+        """Return the model's thickness, in metres, of a `web`, `top_flange` or `bottom_flange`."""
+        drawn = self.measurable_mm(plate, side, x)
+        return (
+            drawn if plate == "web" else model_thickness(self.girder(side), plate, drawn)
+        ) / 1000
+
+    def thickness_changes(self, side: Side) -> list[float]:
+        """Return where a girder's section changes."""
+        edges = (x for region in self.regions(side) for x in (region.from_m, region.to_m))
+        covers = (c for p in ("top_flange", "bottom_flange") for c in self.cover_plates(p, side))
+        return sorted(
+            [*(x for x in edges if 0 < x < self.length), *(x for c in covers for x in c[:2])]
+        )
+
+    def off_girder(self, extent: Extent) -> str | None:
+        """Return why a defect or a repair is not on its girder, starting with its key."""
+        if extent.girder not in self.sides:
+            return "girder: only a twin track bridge has a centre girder"
+        first, last = self.ends(extent.girder)
+        length, depth = last - first, self.girder(extent.girder).depth_mm
+        if extent.from_m < -NOSE_M or extent.from_m >= length:
+            key = "from_m"
+        elif extent.to_m > length + NOSE_M or extent.to_m <= 0:
+            key = "to_m"
+        elif (extent.from_height_mm or 0) >= depth or (extent.to_height_mm or 0) > 1.05 * depth:
+            key = "to_height_mm" if extent.to_height_mm else "from_height_mm"
+            return f"{key} is off the girder, which is {depth:g} mm deep"
+        else:
+            return None
+        return (
+            f"{key} is off the {extent.girder} girder; give 0 to {length:.3f} m, from that "
+            "girder's own first bearing"
+        )
+
+    @field_validator("survey", mode="before")
+    @classmethod
+    def _read(cls, survey: Any, info: ValidationInfo) -> Any:
+        """A study that has been resolved holds the readings, and needs the file no more."""
+        if not isinstance(survey, str | Path):
+            if info.context and survey is not None:
+                raise ValueError("give the name of a table of readings, as in survey: survey.csv")
+            return survey
+        from spanlife.structure.drawing.survey import read_map  # Slow to load.
+
+        path, earlier = beside_study(Path(survey), info), list(cls.model_fields)[:-2]
+        if not set(earlier) <= info.data.keys():
+            return None  # Another key is at fault, and will be named.
+        bridge = cls.model_construct(**info.data)
+        if problem := bridge._skew_problem():
+            raise ValueError(f"it cannot be placed until {problem}")
+        ends = {str(side): bridge.ends(side) for side in bridge.sides}
+        return read_map(path, bridge.built_year, bridge.length, ends)
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        checks = (self._form_problems, self._plan_problems, self._section_problems)
+        for problem in (p for check in (*checks, self._defect_problems) for p in check()):
+            raise ValueError(problem)
+        return self
+
+    def _skew_problem(self) -> str | None:
+        if isinstance(self.skew_deg, tuple) and len(self.skew_deg) != len(self.spans) + 1:
+            return f"skew_deg needs one angle, or {len(self.spans) + 1}: one for each support"
+        return None
+
+    def _form_problems(self) -> Iterator[str]:
+        if (self.form == "twin track") != (self.centre_girder is not None):
+            yield "give form: twin track and centre_girder together, or neither"
+        if self.centre_girder and any(r.girder != "both" for r in self.centre_girder.regions):
+            yield "centre_girder.regions belong to that girder alone; remove their key girder"
+        kneed = any(self.girder(side).stiffeners.knee_mm for side in self.sides)
+        if kneed and self.joints.stiffness:
+            yield "a knee makes its joint rigid; remove joints, or give the stiffeners as tees"
+        extras = {"rail_bearers": self.rail_bearers, "t_bars": self.t_bars, "knee": kneed}
+        for key, given in (extras | {"deck.stiffens": self.deck.stiffens}).items():
+            if given and self.form == "deck type":
+                yield f"on a deck type bridge the track lies on the girders; remove {key}"
+
+    def _plan_problems(self) -> Iterator[str]:
+        if problem := self._skew_problem():
+            yield problem
+        trimmable = not (
+            self.deck.stiffens or (self.rail_bearers and self.rail_bearers.on_bearings)
+        )
+        for side in ("left", "right"):
+            ends = self.supports(self.girder_offset(side))
+            for i, (span, start) in enumerate(zip(self.spans, self.supports(), strict=False)):
+                inside = [start + at for at in span.cross_girders()]
+                square = ends[i : i + 2] == self.supports()[i : i + 2]
+                clear = (
+                    min([*inside, ends[i + 1]]) - ends[i],
+                    ends[i + 1] - max(inside or [ends[i]]),
+                )
+                if ends[i + 1] - ends[i] < 1:
+                    yield f"skew_deg leaves the {side} girder under 1 m in span {i + 1}; check it"
+                if min(clear) < SHORTEST_PANEL_M and (square or not trimmable):
+                    yield (
+                        f"in span {i + 1} a cross girder meets or crosses a support; check "
+                        "skew_deg, or keep them clear with cross_girders_at_m"
+                        + ". Trimmers need a deck with no plate and no rail_bearers.on_bearings"
+                        * (not square)
+                    )
+        for side in self.sides:
+            yield from self._length_problems(side)
+
+    def _length_problems(self, side: Side) -> Iterator[str]:
+        girder, (first, last) = self.girder(side), self.ends(side)
+        name = "centre_girder" if side == "centre" else "main_girders"
+        for i, region in enumerate(girder.regions):
+            if region.from_m >= self.length or region.to_m <= 0:
+                yield (
+                    f"{name}.regions[{i}] is off the bridge; it must cover some of the "
+                    f"centre line from 0 to {self.length:g} m"
+                )
+        for plate in ("top_flange", "bottom_flange"):
+            flange = getattr(girder, plate)
+            keys, spare = f"{name}.{plate}.plates", flange.width_mm / 1000 - 2 * NOSE_M
+            for i in (i for i, cover in enumerate(flange.plates) if cover.span > len(self.spans)):
+                yield f"{keys}[{i}].span must be at most {len(self.spans)}"
+            for i, (start, end, _) in enumerate(self.cover_plates(plate, side)):
+                if start < first + spare or end > last - spare:
+                    yield f"{keys}[{i}] runs off the girder, which is {last - first:.3f} m long"
+                if end <= start:
+                    yield f"{keys}[{i}] is under twice as long as wide; check its length and unit"
+
+    def _section_problems(self) -> Iterator[str]:
+        bearers, beam = self.rail_bearers, self.cross_girders
+        if beam.depth_mm > 0.8 * min(self.girder(side).depth_mm for side in self.sides):
+            yield "cross_girders.depth_mm must be at most 0.8 of main_girders.depth_mm"
+        if self.trimmers and self.trimmers.depth_mm != beam.depth_mm:
+            yield "trimmers.depth_mm must equal cross_girders.depth_mm; adjust their flanges"
+        if bearers and bearers.depth_mm > beam.depth_mm:
+            yield "rail_bearers.depth_mm must not exceed cross_girders.depth_mm"
+        if self.t_bars and self.t_bars.depth_mm > (bearers or beam).depth_mm:
+            yield "t_bars.depth_mm must not exceed the depth of the beams that they join"
+        width = max(self.track.rail_spacing_m, bearers.spacing_m if bearers else 0)
+        inside = self.girder_spacing_m / 2 - abs(self.track.offset_m) - width / 2
+        if self.form == "deck type":
+            if inside < -0.15:
+                yield "the rails must be over or between the girders; check girder_spacing_m"
+        elif inside < 0.2:
+            yield (
+                "the rails and rail bearers must be 0.2 m inside the main girders; check "
+                "girder_spacing_m, track.offset_m and rail_bearers.spacing_m"
+            )
+        elif any(
+            (self.girder(s).stiffeners.knee_mm or 0) / 1000 > inside - 0.1 for s in self.sides
+        ):
+            yield "stiffeners.knee_mm reaches the rails or rail bearers; check it"
+
+    def _defect_problems(self) -> Iterator[str]:
+        for i, defect in enumerate(self.defects):
+            if problem := self.off_girder(defect):
+                yield f"defects[{i}].{problem}"
+            if defect.year is not None and self.built_year is None:
+                yield f"defects[{i}].year needs built_year; add that, or give age_years"
+            if defect.age(self.built_year) < 0:
+                yield f"defects[{i}].year is before built_year; correct one of them"
+            if defect.remaining_mm > 1.1 * (drawn := self._thickest_mm(defect)) + 0.5:
+                yield f"defects[{i}].remaining_mm is more than the {drawn:.4g} mm that was drawn"
+        if problem := disagreement(self.defects, self.built_year):
+            yield problem
+
+    def _thickest_mm(self, extent: Extent) -> float:
+        girder, first = self.girder(extent.girder), self.ends(extent.girder)[0]
+        if extent.plate == "stiffener":
+            flats = (girder.stiffeners, girder.bearing_stiffeners)
+            return max(flat.thickness_mm * flat.count for flat in flats)
+        xs = (first + extent.from_m + (extent.to_m - extent.from_m) * i / 8 for i in range(9))
+        return max(self.measurable_mm(extent.plate.replace(" ", "_"), extent.girder, x) for x in xs)
