@@ -71,7 +71,8 @@ def plain(out, cores):
     true = np.quantile(every["capacity_bsu"], 0.05, method="weibull")
     print(
         f"5 % capacity: {true:.2f} BSU from {len(every)} solves; {rating.ra_continuous + 10:.2f} "
-        f"({rating.ra_continuous_low + 10:.2f} to {rating.ra_continuous_high + 10:.2f}) from {solves}"
+        f"({rating.ra_continuous_low + 10:.2f} to {rating.ra_continuous_high + 10:.2f}) "
+        f"from {solves}"
     )
     return abs(rating.ra_continuous + 10 - true) <= 1 and 5 * solves <= len(every)
 
@@ -94,7 +95,9 @@ def protocol(out, cores):
     their_ratings = fit_tables(_as_capacities(thirty, out), (0.0,), study.fit).ratings
     slowest = found.ratings[found.ratings["speed_mph"] == min(study.speeds_mph)]
     both = slowest.merge(their_ratings, on=["configuration", "age_years"], suffixes=("", "_30"))
-    plainly = both["ra_continuous_high_30"].fillna(10).clip(-1, 10) - both["ra_continuous_low_30"].clip(-1, 10)
+    plainly = both["ra_continuous_high_30"].fillna(10).clip(-1, 10) - both[
+        "ra_continuous_low_30"
+    ].clip(-1, 10)
     print(
         f"{len(found.capacities)} solves, {ours:.0f} core-s. The paper's 540 take "
         f"{np.round(times)} s each, {theirs:.0f} in all: {theirs / ours:.0f} times as much. "

@@ -3,15 +3,14 @@
 kind: rating
 name: Mill Lane underbridge
 seed: 1885
-ages_years: [141, 166]
+ages_years: [141, 161]
 speeds_mph: [10, 20, 30, 40, 50, 60]
-configurations: [ALC]          # The train's own axles, which load the cross girders hardest.
+configurations: [ELC]          # Add ALC before you sign. It takes three times as long.
 limit_states: [onset, collapse]
 
 sampling:
   strategy: aimed
-  budget_solves: 6             # For each limit state. Few, to be quick: raise it before you sign.
-  round_solves: 6
+  budget_solves: 4             # For each limit state. Few, to be quick: raise it before you sign.
 
 solve:
   max_load_factor: 1.3         # 32.5 BSU, which is more than RA10 needs at 60 mph.

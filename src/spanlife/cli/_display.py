@@ -13,7 +13,7 @@ from rich.text import Text
 
 from spanlife.orchestration.progress import Failure, Progress
 
-_SECONDS_BETWEEN_LINES = 15
+_SECONDS_BETWEEN_LINES, _SECONDS_BETWEEN_STAGES = 15, 2
 
 
 @contextlib.contextmanager
@@ -28,6 +28,8 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
 
 
 def _words(progress: Progress) -> str:
+    if progress.doing and not progress.running:
+        return progress.doing
     if not progress.total:
         return "Analysing"
     finished = progress.done == progress.total and not progress.jobs_running
@@ -43,14 +45,19 @@ def _bar(progress: Progress) -> Table:
 
 class _Lines:
     def __init__(self) -> None:
-        self.counts: tuple[int, ...] = ()
-        self.when = -float("inf")
+        self.counts: tuple[object, ...] = ()
+        self.stage, self.when = "", -float("inf")
 
     def show(self, progress: Progress) -> None:
-        counts = (progress.done, progress.failed, min(progress.jobs_running, 1))
-        if counts != self.counts and time.monotonic() - self.when > _SECONDS_BETWEEN_LINES:
+        doing = "" if progress.running else progress.doing
+        counts, stage = (
+            (progress.done, progress.failed, doing, min(progress.jobs_running, 1)),
+            doing.partition(":")[0],
+        )
+        wait = _SECONDS_BETWEEN_LINES if stage == self.stage else _SECONDS_BETWEEN_STAGES
+        if counts != self.counts and time.monotonic() - self.when > wait:
             click.echo(_words(progress), err=True)
-            self.counts, self.when = counts, time.monotonic()
+            self.counts, self.stage, self.when = counts, stage, time.monotonic()
 
 
 def failure_lines(failures: Sequence[Failure]) -> list[str]:

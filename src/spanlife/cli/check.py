@@ -48,7 +48,8 @@ def command(study: Path, overrides: tuple[str, ...], figure: Path | None) -> Non
 
 
 def _check_bridges(study: Any, figure: Path) -> None:
-    schedule = planning.schedule(study)
+    click.echo(f"{study.name}: planning the solves.", err=True)
+    schedule = planning.schedule(study, tell=lambda line: click.echo(line, err=True))
     bridges = study.studies() if study.kind == "route" else {"": study}
     for name, bridge in bridges.items():
         click.echo("\n".join(_size(bridge)))

@@ -11,7 +11,7 @@ from spanlife.cli import _options
 from spanlife.cli._display import failure_lines, progress_display
 from spanlife.errors import SpanlifeError
 from spanlife.kinds import load_study
-from spanlife.orchestration import controller, shipped
+from spanlife.orchestration import controller, planning, shipped
 from spanlife.orchestration.entry import Run
 from spanlife.orchestration.launch import Launch
 
@@ -51,6 +51,7 @@ def command(
     """
     loaded = load_study(study, overrides)
     launch = Launch(shipped.profile(profile), cores, partition, account, extra)
+    _tell(planning.opening(loaded))
     for line in loaded.check() if hasattr(loaded, "check") else ():
         _tell(line)
     try:

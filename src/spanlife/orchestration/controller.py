@@ -16,7 +16,7 @@ from typing import Any
 
 from spanlife.errors import InputError, SpanlifeError
 from spanlife.files.atomic import write_text
-from spanlife.orchestration import earlier, news, orphans, planning, schedule
+from spanlife.orchestration import doing, earlier, news, orphans, planning, schedule
 from spanlife.orchestration.launch import Launch
 from spanlife.orchestration.locks import sole_run
 from spanlife.orchestration.progress import SILENT, Progress, Watcher
@@ -50,7 +50,7 @@ def run(
     show: Callable[[Progress], None],
 ) -> Outcome:
     """Run or resume a study. `tell` is given news, and `show` the progress as it changes."""
-    planned = planning.schedule(study, out, deployed=launch.deployed)
+    planned = planning.schedule(study, out, deployed=launch.deployed, tell=tell)
     _check_folder(planned, out)
     launch.check(needs_solver=needs_solver(planned, out))
     with _naming_a_full_disk(out), sole_run(out) as lock:
@@ -113,6 +113,7 @@ class _Run:
     def to_the_end(self) -> Outcome:
         (self.out / LOG).parent.mkdir(exist_ok=True)
         (self.out / LOG).write_bytes(b"")
+        doing.say(self.out)
         status, worked = self._snakemake(finishing=False)
         if status and worked and self._record_silent_failures():
             orphans.settle(self.out)

@@ -1,7 +1,7 @@
 """From a study of any kind to its schedule. Nothing is written, and bad input is found here."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,22 +19,27 @@ from spanlife.rating.capacity import result
 if TYPE_CHECKING:
     from spanlife.rating.study import RatingStudy
 
+Tell = Callable[[str], None]
 
-def schedule(study: Any, out: Path | None = None, *, deployed: bool = False) -> Schedule:
+
+def schedule(
+    study: Any, out: Path | None = None, *, deployed: bool = False, tell: Tell | None = None
+) -> Schedule:
     """Plan a study, continuing the Latin hypercubes of any earlier run in `out`.
 
-    Jobs that are `deployed` have the solver of the conda environment.
+    Jobs that are `deployed` have the solver of the conda environment. `tell` hears how a long
+    plan is going.
     """
     if study.kind == "rating":
-        part, tasks = _bridge(study, "", out, solver_name(out, deployed=deployed))
+        part, tasks = _bridge(study, "", out, solver_name(out, deployed=deployed), tell)
         return Schedule(parts=(part,), tasks=tuple(tasks))
     if study.kind == "route":
-        return _route(study, out, solver_name(out, deployed=deployed))
+        return _route(study, out, solver_name(out, deployed=deployed), tell)
     return Schedule(parts=(_part(study, "", ("reliability.csv", "life.csv", "versions.json")),))
 
 
 def _bridge(
-    study: "RatingStudy", at: str, out: Path | None, solver: str
+    study: "RatingStudy", at: str, out: Path | None, solver: str, tell: Tell | None
 ) -> tuple[Part, list[Task]]:
     from spanlife.rating.batch import plan
     from spanlife.rating.decisions import fitting
@@ -43,11 +48,13 @@ def _bridge(
     if problem := idle_region(study.bridge):  # A study made in Python has not met this check.
         raise InputError(f"{study.name}: bridge.{problem}")
     study = plan.with_batches(study, _earlier_batches(study, out, at) if out else ())
-    cases, tasks = plan.plan(study, solver)
+    cases, tasks = plan.plan(study, solver, tell)
     outputs = ("capacities.csv", "hand_check.csv", "results.h5", *fitting.OUTPUTS)
     part = _part(study, at, outputs, cases.folders)
     extras = ("estimates.npz", "population.csv", "aimed.csv") if part.rounds else ()
-    return part.model_copy(update={"plan": cases, "extras": extras} | _made_by(solver)), tasks
+    return part.model_copy(
+        update={"plan": cases, "extras": (*part.extras, *extras)} | _made_by(solver)
+    ), tasks
 
 
 def _made_by(solver: str) -> dict[str, Any]:
@@ -65,7 +72,7 @@ def _earlier_batches(study: "RatingStudy", out: Path, at: str) -> list[int]:
     return list(earlier.study["sampling"]["batches"]) if solved and same_seed else []
 
 
-def _route(study: Any, out: Path | None, solver: str) -> Schedule:
+def _route(study: Any, out: Path | None, solver: str, tell: Tell | None) -> Schedule:
     from spanlife.rating.route.ratings import OUTPUTS
     from spanlife.rating.route.study import BRIDGES
     from spanlife.traffic.library import load_vehicle
@@ -73,7 +80,8 @@ def _route(study: Any, out: Path | None, solver: str) -> Schedule:
     for train in study.trains:
         load_vehicle(train)
     bridges = [
-        _bridge(each, f"{BRIDGES}/{name}/", out, solver) for name, each in study.studies().items()
+        _bridge(each, f"{BRIDGES}/{name}/", out, solver, tell)
+        for name, each in study.studies().items()
     ]
     parts = [part for part, _ in bridges]
     tasks: dict[str, Task] = {}
@@ -91,7 +99,13 @@ def _part(study: Any, at: str, outputs: tuple[str, ...], needs: list[str] | None
     resolved = study.model_dump(mode="json", by_alias=True)
     files = [_file_digest(path) for path in input_files(resolved)]
     fingerprint = digest([__version__, resolved, files, needs])
-    return Part(at=at, study=resolved, fingerprint=fingerprint, outputs=(*outputs, SUMMARY, REPORT))
+    return Part(
+        at=at,
+        study=resolved,
+        fingerprint=fingerprint,
+        outputs=(*outputs, SUMMARY, REPORT),
+        extras=("report.xlsx",),
+    )
 
 
 def _file_digest(path: Path) -> str:
@@ -131,6 +145,20 @@ def _texts(value: Any) -> Iterator[str]:
     elif isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _texts(item)
+
+
+def opening(study: Any) -> str:
+    """Return what a command says before it plans a study."""
+    if study.kind != "rating":
+        return f"{study.name}: preparing a {study.kind} study."
+    ages = f"{len(study.ages_years)} age{'s' * (len(study.ages_years) > 1)}"
+    aimed = study.sampling.strategy == "aimed"
+    then = (
+        f"estimating them and solving up to {study.sampling.budget_solves}"
+        if aimed
+        else "solving each"
+    )
+    return f"{study.name}: sampling {study.realisations:,} bridges at {ages}, then {then}."
 
 
 def notes(study: Any, planned: Schedule, out: Path | None = None) -> list[str]:

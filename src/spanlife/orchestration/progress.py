@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from spanlife.orchestration import doing
 from spanlife.orchestration.schedule import Schedule
 from spanlife.rating.batch.tasks import LOG, Attempt, Task, attempt, finished
 
@@ -32,6 +33,8 @@ class Progress:
     failures: tuple[Failure, ...]
     core_seconds_left: float
     jobs_running: int
+    doing: str = ""
+    """Any work in hand that is not a solve."""
 
     @property
     def total(self) -> int:
@@ -95,7 +98,12 @@ class Watcher:
             failures=failures,
             core_seconds_left=left,
             jobs_running=list(states.values()).count("running"),
+            doing=self._doing(tasks, states) if live else "",
         )
+
+    def _doing(self, tasks: list[Task], states: dict[str, State]) -> str:
+        others = (t.label for t in tasks if t.stage != "solves" and states[t.folder] == "running")
+        return doing.read(self.out) or next((f"Preparing: {label}" for label in others), "")
 
     def _attempt(self, task: Task) -> Attempt | None:
         if task.folder not in self.took and (result := finished(self.out / task.folder)):

@@ -17,6 +17,7 @@ from spanlife._version import __version__
 from spanlife.errors import SpanlifeError
 from spanlife.files.atomic import write_text
 from spanlife.kinds import KINDS
+from spanlife.orchestration import doing
 from spanlife.orchestration.job import explain
 from spanlife.orchestration.schedule import (
     ANALYSED,
@@ -67,7 +68,12 @@ def estimate(folder: Path) -> None:
     from spanlife.rating.capacity.sweep import Sweep
 
     swept = Finished.model_validate_json(Path(str(_plan(folder, 0).sweep), RESULT).read_bytes())
-    found = estimates.estimate(_study(folder), Sweep.model_validate(swept.value))
+    study = _study(folder)
+
+    def tell(done: int) -> None:
+        doing.say(Path(), f"Estimating: {done:,} of {study.realisations:,} bridges")
+
+    found = estimates.estimate(study, Sweep.model_validate(swept.value), tell)
     estimates.write_estimates(found, folder / estimates.FILE)
 
 
@@ -133,10 +139,18 @@ def report(folder: Path) -> None:
 STEPS: dict[str, Callable[..., None]] = {
     step.__name__: step for step in (estimate, aim, collect, fit, route, analyse, report)
 }
+_WORDS = {
+    "estimate": "Estimating",
+    "aim": "Sampling: choosing the solves of round {1}",
+    "collect": "Collecting the solves",
+    "fit": "Fitting the ratings",
+    "report": "Writing the report",
+}
 
 
 def run(step: str, folder: Path, *more: str) -> int:
     """Run a step. If it fails, leave the reason and exit status for `spanlife run` to pass on."""
+    doing.say(Path(), _WORDS.get(step, "").format(*more))
     try:
         STEPS[step](folder, *more)
     except Exception as error:
@@ -146,6 +160,8 @@ def run(step: str, folder: Path, *more: str) -> int:
         print(f"Error: {failure['message']}", file=sys.stderr)
         write_text(Path(FAILURE), json.dumps(failure))
         return status
+    finally:
+        doing.say(Path())
     return 0
 
 

@@ -21,10 +21,13 @@ import jinja2
 import matplotlib as mpl
 import pandas as pd
 from cycler import cycler
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from spanlife._version import __version__
 from spanlife.files.atomic import write_text
+from spanlife.report.workbook import FILE as WORKBOOK
+from spanlife.report.workbook import write_workbook
 
 COLOURS = ("#0b5c8a", "#d55e00", "#00876c", "#a8518a", "#b98900", "#56a7d8", "#555555")
 """Line colours that stay apart for colour-blind readers."""
@@ -105,6 +108,12 @@ def cell(value: Any, spec: str = "") -> str:
     return str(value)
 
 
+def _coded(text: str) -> Markup:
+    """Set `a command` as code."""
+    parts = enumerate(text.split("`"))
+    return Markup().join(Markup("<code>{}</code>").format(x) if i % 2 else x for i, x in parts)
+
+
 def grid(frame: pd.DataFrame, caption: str = "", formats: Mapping[str, str] | None = None) -> Grid:
     """Turn a frame into a table. `formats` maps a heading to a format such as ".2f"."""
     specs = [(formats or {}).get(str(name), "") for name in frame.columns]
@@ -125,9 +134,15 @@ def write(
     subtitle: str = "",
     warnings: Sequence[str] = (),
     provenance: Mapping[str, object] | None = None,
+    summary: Sequence[tuple[str, str]] = (),
+    inputs: Mapping[str, object] | None = None,
+    tables: Sequence[str] | None = None,
     **values: object,
 ) -> None:
-    """Render a template to `path`. All text is escaped; warnings stand just below the answer."""
+    """Render a template to `path`. All text is escaped.
+
+    A report also gets its workbook, of the `tables` beside it: by default, all of them.
+    """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("spanlife.report"),
         autoescape=True,
@@ -137,14 +152,25 @@ def write(
     )
     filters: dict[str, Callable[..., Any]] = environment.filters
     filters["cell"] = cell
+    filters["coded"] = _coded
     made = {
         "Page written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         "Page written by": f"spanlife {__version__} on Python {platform.python_version()}",
     }
+    if exported := path.name == "report.html":
+        lines = [("Report", title), *summary, *(("Note", each) for each in warnings)]
+        sheets: dict[str, Any] = {
+            "Summary": [*lines, *((k, str(v)) for k, v in (provenance or {}).items())]
+        }
+        sheets |= {"Inputs": [("Key", "Value"), *inputs.items()]} if inputs else {}
+        every = sorted(each.name for each in path.parent.glob("*.csv"))
+        write_workbook(path.parent, sheets, every if tables is None else tables)
     text = environment.get_template(template).render(
         title=title,
         subtitle=subtitle,
         warnings=warnings,
+        inputs=inputs,
+        workbook=WORKBOOK * exported,
         provenance={**(provenance or {}), **made},
         **values,
     )

@@ -33,7 +33,9 @@ def midspan(model, state, side):
     node = np.linalg.norm(mesh.nodes - [SPAN / 2, y, 0], axis=1).argmin()
     own = (p for p in mesh.plates if p.part == "bottom flange" and p.place.side == side)
     flange = min(own, key=lambda p: abs(p.points[0, 0, 0] - SPAN / 2))
-    return -state.displacement[node, 2], MODULUS * local_strain(flange, state.strain)[0, ..., 0].mean()
+    return -state.displacement[node, 2], MODULUS * local_strain(flange, state.strain)[
+        0, ..., 0
+    ].mean()
 
 
 def as_a_beam(model, side, share):
@@ -55,7 +57,7 @@ def test_a_deck_type_shares_an_offset_track_by_the_lever_rule(tmp_path):
 @pytest.mark.parametrize(("tracks", "shares"), [("both", (0.5, 0.5, 1.0)), ("left", (0.5, 0, 0.5))])
 def test_twin_tracks_on_pinned_cross_girders_load_three_simple_beams(tmp_path, tracks, shares):
     centre = plain_study({"main_girders": SLIM}).bridge.main_girders.model_dump()
-    centre |= dict.fromkeys(("top_flange", "bottom_flange"), {"width_mm": 300, "thickness_mm": 40})
+    centre["top_flange"]["thickness_mm"] = centre["bottom_flange"]["thickness_mm"] = 40
     twin = {"form": "twin track", "main_girders": SLIM, "centre_girder": centre}
     pinned = {"girder_spacing_m": 3.4, "joints": {"stiffness_knm_per_rad": 100}}
     model, state = loaded(LONG | twin | pinned, tmp_path, tracks)
@@ -63,14 +65,18 @@ def test_twin_tracks_on_pinned_cross_girders_load_three_simple_beams(tmp_path, t
     assert reactions == pytest.approx(np.multiply(shares, LOAD * SPAN), abs=0.01 * LOAD * SPAN)
     for side, share in zip(("left", "right", "centre"), shares, strict=True):
         if share:
-            assert midspan(model, state, side) == pytest.approx(as_a_beam(model, side, share), rel=0.04)
+            assert midspan(model, state, side) == pytest.approx(
+                as_a_beam(model, side, share), rel=0.04
+            )
 
 
 def test_a_flexible_joint_turns_by_its_moment_over_its_stiffness(tmp_path):
     """Equal forces at the tops of all the frames: BS 5400-3 adds f d^2 to their flexibility."""
 
     def spread(joints):
-        study = plain_study({"joints": joints, "bearings": {"vertical_kn_per_m": 1e3, "lateral_kn_per_m": 10}})
+        study = plain_study(
+            {"joints": joints, "bearings": {"vertical_kn_per_m": 1e3, "lateral_kn_per_m": 10}}
+        )
         model = build_model(study, as_built(study))
         nodes, forces = model.mesh.nodes, np.zeros_like(model.mesh.nodes)
         at_frames = np.isclose(nodes[:, 0] / 1.2, np.round(nodes[:, 0] / 1.2), atol=1e-6)
@@ -85,7 +91,12 @@ def test_a_flexible_joint_turns_by_its_moment_over_its_stiffness(tmp_path):
 
 @pytest.mark.parametrize("bearers", [False, True])
 def test_a_deck_skewed_45_degrees_brings_all_its_load_to_the_bearings(tmp_path, bearers):
-    beam = {"depth_mm": 300, "web_thickness_mm": 12, "flange_width_mm": 160, "flange_thickness_mm": 16}
+    beam = {
+        "depth_mm": 300,
+        "web_thickness_mm": 12,
+        "flange_width_mm": 160,
+        "flange_thickness_mm": 16,
+    }
     spans = [{"length_m": 5, "cross_girder_spacing_m": 0.9}]
     bridge = {"spans": spans, "skew_deg": 45, "girder_spacing_m": 3.6}
     model, state = loaded(bridge | ({"rail_bearers": beam} if bearers else {}), tmp_path)

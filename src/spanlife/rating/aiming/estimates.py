@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -100,8 +100,10 @@ def knots(study: RatingStudy, scenario: Scenario) -> Array:
     return np.unique([age for age in ages if first <= age <= last])
 
 
-def estimate(study: RatingStudy, sweep: Sweep) -> dict[str, Estimates]:
-    """Return the estimates of each of the study's limit states."""
+def estimate(
+    study: RatingStudy, sweep: Sweep, tell: Callable[[int], None] = lambda _: None
+) -> dict[str, Estimates]:
+    """Return the estimates of each of the study's limit states. `tell` hears how many are done."""
     built, samples = build_model(study, as_built(study), rough=True), sample_table(study)
     fixed = {"ALC": 1 if study.loads.alc_search == "as_built" else None}
     theories = {
@@ -116,6 +118,7 @@ def estimate(study: RatingStudy, sweep: Sweep) -> dict[str, Estimates]:
     ages = {scenario.name: knots(study, scenario) for scenario in study.scenarios}
     parts: dict[str, dict[str, list[Array]]] = {state: {} for state in study.limit_states}
     for start in range(0, len(samples), _AT_ONCE):
+        tell(start)
         some = samples.iloc[start : start + _AT_ONCE]
         wear = Wear.of(study, built.mesh, some)
         steel = some["modulus_gpa"].to_numpy() * GPA, some["yield_mpa"].to_numpy() * MPA

@@ -27,10 +27,10 @@ def sampling_notes(standing: Standing) -> Iterator[str]:
             "allow for such bridges, and their intervals are wider."
         )
     if widest > 1.05 * standing.width_ra:
-        remedy = "realisations" if standing.is_settled else "sampling.budget_solves"
+        cause = "realisations" if standing.is_settled else "sampling.budget_solves"
         yield (
             f"The widest interval is {widest:.1f} RA, against a sampling.width_ra of "
-            f"{standing.width_ra:g}. Raise {remedy} to narrow it."
+            f"{standing.width_ra:g}. It is {cause} that keeps it so wide."
         )
     if len(solves) and not surprises.any():
         yield (

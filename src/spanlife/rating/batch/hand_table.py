@@ -44,13 +44,14 @@ def hand_table(
             hertz = frequencies.get((scenario.name, age), ())
             for configuration in study.configurations:
                 keys = {"scenario": scenario.name, "configuration": configuration, "age_years": age}
-                rows += [keys | row for row in _weakest(hand, sweep, configuration, hertz)]
+                rows += [keys | row for row in weakest(hand, sweep, configuration, hertz)]
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _weakest(
+def weakest(
     hand: HandCheck, sweep: Sweep, configuration: str, hertz: Sequence[float]
 ) -> Iterator[dict[str, Any]]:
+    """Yield the weakest place of each member under each effect, the weakest of all first."""
     study, seen = hand.model.study, set()
     positions = sweep.of(configuration)
     checked = [hand.under(sweep.permanent, each.demand) for each in positions]

@@ -1,6 +1,7 @@
 """From a study to its cases, and to the distinct tasks that they need."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
@@ -24,6 +25,7 @@ from spanlife.rating.study.scenarios import Scenario
 # Rough costs, in solves. They set time limits and the first guess at the time left.
 _SWEEP_PER_METRE = 0.075
 _FREQUENCIES = 0.25
+_SECONDS_BETWEEN_NEWS = 5
 _REALISATION = TypeAdapter(Realisation)
 
 
@@ -56,15 +58,21 @@ def budgeted(study: RatingStudy) -> list[float]:
     return each * study.sampling.budget_solves
 
 
-def plan(study: RatingStudy, solver: str | None = None) -> tuple[Plan, list[Task]]:
+def plan(
+    study: RatingStudy, solver: str | None = None, tell: Callable[[str], None] | None = None
+) -> tuple[Plan, list[Task]]:
     """Return the study's cases, and its tasks for one version of the solver, each once."""
     planner = Planner(study, or_installed(solver))
     sweep, cases, frequencies = planner.sweep(), [], []
     solved = study.realisations if study.sampling.strategy == "plain" else 0  # Rounds add theirs.
-    for scenario, age in product(study.scenarios, study.ages_years):
+    whens, told = list(product(study.scenarios, study.ages_years)), time.monotonic()
+    for done, (scenario, age) in enumerate(whens):
         frequencies.append((scenario.name, age, planner.frequencies(scenario, age)))
         for each in product(range(1, solved + 1), pushes(study), study.configurations):
             cases += planner.cases(scenario, age, *each)
+            if tell and time.monotonic() - told > _SECONDS_BETWEEN_NEWS:
+                tell(f"Sampling: {done * solved + each[0]:,} of {len(whens) * solved:,} bridges")
+                told = time.monotonic()
     resolved = study.model_dump(mode="json")
     planned = Plan(study=resolved, cases=tuple(cases), sweep=sweep, frequencies=tuple(frequencies))
     return planned, list(planner.found.values())

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spanlife.rating.capacity.damage import Measures
+from spanlife.rating.capacity.failed_panel import failed_panel
 from spanlife.rating.capacity.loading import REFERENCE_BSU, Placement, is_elc
 from spanlife.rating.capacity.measures.base import Measure, Reading
 from spanlife.rating.capacity.measures.transverse import NEAR_YIELD
@@ -74,6 +75,10 @@ class Followed:
             found["location"] = check.location
             found["position_m"] = check.where(reading).round(3).tolist()
             found["member"] = member_at(model.study, check.place, shear=shear)
+            if reading.state is not None:
+                found["panel"] = failed_panel(
+                    model, check.place, check.where(reading), reading.state
+                )
         return found
 
 

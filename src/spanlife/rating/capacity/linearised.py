@@ -202,6 +202,13 @@ def likely_fine(model: BridgeModel, outlook: Estimate, *, beyond: bool = False) 
     )
 
 
+def likely_modes(model: BridgeModel, outlook: Estimate) -> int:
+    """Return how many to ask for at first. Three times as many cost far less than asking again."""
+    reach = min(model.study.solve.max_load_factor, outlook.first_damage)
+    unproved = sway_share(model.study.damage) * outlook.sways.min(initial=NEVER) < reach
+    return 3 * MODES if unproved else MODES
+
+
 def linearise(
     rough: BridgeModel,
     fine: frozenset[Place],

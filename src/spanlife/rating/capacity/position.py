@@ -10,7 +10,7 @@ from spanlife.calculix.linear import LinearSolver
 from spanlife.errors import InputError
 from spanlife.rating.capacity.estimate import NEVER, Demand, Estimate
 from spanlife.rating.capacity.journal import Journal
-from spanlife.rating.capacity.linearised import Linearised, likely_fine, linearise
+from spanlife.rating.capacity.linearised import Linearised, likely_fine, likely_modes, linearise
 from spanlife.rating.capacity.loading import Placement, train_load
 from spanlife.rating.capacity.model import BridgeModel
 from spanlife.rating.capacity.sweep import Sweep
@@ -130,8 +130,17 @@ class Search:
         if position not in self.solved:
             rough, name = position.rough, f"linear{len(self.solved) + 1}"
             fine = likely_fine(rough, position.estimate, beyond=self.beyond)
+            earlier = (len(each.modes.values) for each in self.solved.values())
+            modes = max([likely_modes(rough, position.estimate), *earlier])
             self.solved[position] = linearise(
-                rough, fine, position.placement, self.solver, self.journal, name, beyond=self.beyond
+                rough,
+                fine,
+                position.placement,
+                self.solver,
+                self.journal,
+                name,
+                modes,
+                beyond=self.beyond,
             )
         return self.solved[position]
 

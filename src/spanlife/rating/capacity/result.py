@@ -42,6 +42,21 @@ class PathPoint(Section):
     """The largest damage measure, which is 1 at its threshold."""
 
 
+class FailedPanel(Section):
+    """The web where damage starts. Grids are flattened, with the height running fastest."""
+
+    name: str
+    along_mm: tuple[int, ...]
+    across_mm: tuple[int, ...]
+    """The corners and mid-sides of its elements."""
+    sideways_um: tuple[int, ...]
+    """At each of those points."""
+    thickness_um: tuple[int, ...]
+    tension_microstrain: tuple[int, ...]
+    tension_deg: tuple[int, ...]
+    """For each element. A hole has no thickness, and the tension is the principal one."""
+
+
 class Cost(Section):
     """What a solve cost."""
 
@@ -87,6 +102,7 @@ class SolveResult(Section):
     transverse_near_yield: bool = False
     """A cross girder or rail bearer passed 95 % of its yield stress."""
     path: tuple[PathPoint, ...] = ()
+    panel: FailedPanel | None = None
     cost: Cost = Cost()
 
     def with_model_factor(self, factor: float) -> Self:

@@ -109,7 +109,7 @@ class Answer:
             return [text + doubt if loss.earliest < math.inf else text]
         text = f"{plan}, it loses RA{self.ra} {self._on(loss.age)} {words.doubt(loss)}."
         if limit := self.speed_limit(self.ra):
-            text += f" A limit of {limit[0]:g} mph would keep it {words.until(limit[1].age)}."
+            text += f" A limit of {limit[0]:g} mph would keep it {self._until(limit[1])}."
         elif self.speed > self.outlook.speeds[0]:
             text += " No speed limit would keep it a year longer."
         return [text]
@@ -119,8 +119,29 @@ class Answer:
         best = ra_number(self.outlook.at(self.age, crawl).value)
         if best is None or best == self.ra or not (limit := self.speed_limit(best)):
             return []
-        until = self.calendar.until(limit[1].age)
-        return [f"A limit of {limit[0]:g} mph would allow RA{best} {until}."]
+        speed, slower = limit[0], self.outlook.at(self.age, limit[0])
+        doubt = f"the limit's interval is {self.speeds_for(best, self.age)[1]}"
+        if slower.low >= best:
+            return [
+                f"A limit of {speed:g} mph would allow RA{best} {self._until(limit[1])}; {doubt}."
+            ]
+        return [
+            f"A limit of {speed:g} mph might allow RA{best}, but that is not proved: {doubt}, and "
+            f"the rating at {speed:g} mph could be {ra_name(slower.low)}."
+        ]
+
+    def speeds_for(self, ra: int, age: float) -> tuple[str, str]:
+        """Return the highest speed at which an RA is carried, and its interval."""
+        speeds = (self.outlook.speed_limit(ra, age, limit) for limit in range(3))
+        value, low, high = ("no speed" if v is None else f"{v:g} mph" for v in speeds)
+        return (
+            value,
+            f"{low} throughout" if low == high else f"{low.removesuffix(' mph')} to {high}",
+        )
+
+    def _until(self, loss: Loss) -> str:
+        sure = loss.earliest == math.inf or math.isnan(loss.age)
+        return self.calendar.until(loss.age) + f" {self.calendar.doubt(loss)}" * (not sure)
 
     def _scenario(self, name: str) -> str:
         outlook = self.forecast.outlook(name)

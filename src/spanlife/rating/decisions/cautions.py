@@ -1,5 +1,6 @@
 """What a reader must know before relying on a set of ratings."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 import pandas as pd
@@ -7,7 +8,7 @@ import pandas as pd
 from spanlife.probability.fragility import failure_bound
 from spanlife.rating.decisions.answer import Answer
 from spanlife.rating.decisions.forecast import Forecast
-from spanlife.rating.fragility.assessment import MOST_REALISATIONS, TOP_RA, ra_name
+from spanlife.rating.fragility.assessment import TOP_RA, ra_name
 from spanlife.rating.study.plausible import lax_settings
 
 USUAL_REALISATIONS = 30
@@ -29,13 +30,18 @@ def cautions(forecast: Forecast, capacities: pd.DataFrame, bde: pd.DataFrame) ->
         *_uplift(capacities),
         *_fits(forecast),
         *_sample_size(forecast),
-        *_borderline(forecast),
         *_long_gap(forecast),
         *_unseen_work(forecast),
         *_solves(capacities),
         *_equations(bde),
     ]
     return list(dict.fromkeys(found))
+
+
+def ranked(found: Iterable[str]) -> list[str]:
+    """Return each once: failed solves, then whatever may make a rating too high, then the rest."""
+    grave = ("solves failed, at", "too high|exceeds the hand|can rate higher|far below|is usual")
+    return sorted(dict.fromkeys(found), key=lambda text: [not re.search(x, text) for x in grave])
 
 
 def listed(items: Iterable[object], most: int = 6) -> str:
@@ -58,7 +64,7 @@ def _failed_solves(forecast: Forecast, capacities: pd.DataFrame) -> Iterator[str
         fate = "rest on the other solves and may be too high" if marked else "are withheld"
         yield (
             f"{len(failed)} of {len(capacities)} solves failed, at {_ages(failed)}. "
-            f"The ratings concerned {fate}. Mend the cause and run again."
+            f"The ratings concerned {fate}."
         )
     sizes = capacities.groupby(_CASE).size()
     if sizes.min() < sizes.max() and not forecast.is_aimed:
@@ -102,7 +108,7 @@ def _fits(forecast: Forecast) -> Iterator[str]:
     if len(unproven):
         yield (
             f"At {_ages(unproven)} no bridge was damaged, but the load applied was too low to "
-            "prove RA10 at every speed. Apply more (solve.max_load_factor)."
+            "prove RA10 at every speed. It is set by solve.max_load_factor."
         )
 
 
@@ -111,29 +117,8 @@ def _sample_size(forecast: Forecast) -> Iterator[str]:
     if size < USUAL_REALISATIONS:
         yield (
             f"The sample has a size of only {size}. Even with none damaged, the "
-            f"chance of damage could be {100 * failure_bound(0, size):.0f} %. "
-            f"Use {USUAL_REALISATIONS} or more for a decision."
+            f"chance of damage could be {100 * failure_bound(0, size):.0f} %."
         )
-
-
-def _borderline(forecast: Forecast) -> Iterator[str]:
-    answer, ratings = Answer(forecast), forecast.ratings
-    now = answer.outlook.at(answer.age, answer.speed)
-    if ra_name(now.low) == ra_name(now.high) or forecast.is_aimed:
-        return
-    rows = ratings[
-        (ratings["scenario"] == forecast.baseline) & (ratings["speed_mph"] == answer.speed)
-    ]
-    rows = rows.assign(distance=(rows["age_years"] - answer.age).abs())
-    nearest = rows.sort_values(["distance", "ra_continuous"]).iloc[0]
-    text = f"The rating at age {answer.age:g} is borderline."
-    if pd.isna(needed := nearest["realisations_to_settle"]):
-        yield f"{text} Solve at that age, or with more load, to settle it."
-    elif needed >= MOST_REALISATIONS:
-        yield f"{text} It is too near a whole number for more realisations to settle it."
-    else:
-        which = "it" if nearest["distance"] == 0 else f"the one at age {nearest['age_years']:g}"
-        yield f"{text} About {needed:.0f} realisations would settle {which}."
 
 
 def _long_gap(forecast: Forecast) -> Iterator[str]:
@@ -141,17 +126,14 @@ def _long_gap(forecast: Forecast) -> Iterator[str]:
     before, after = _studied_around(answer, answer.age)
     names = {ra_name(answer.outlook.at(age, answer.speed).value) for age in (before, after)}
     if after - before > LONG_GAP_YEARS and len(names) > 1:
-        yield (
-            f"Today's rating lies on a straight line between ages {before:g} and {after:g}. "
-            f"Study age {answer.age:g} itself to be sure of it."
-        )
+        yield (f"Today's rating lies on a straight line between ages {before:g} and {after:g}.")
     elif answer.ra is not None:
         loss = answer.loss(answer.ra, answer.speed)
         before, after = _studied_around(answer, loss.age) if loss.status == "lost" else (0, 0)
         if after - before > LONG_GAP_YEARS:
             yield (
                 f"The date on which RA{answer.ra} is lost lies on a straight line between ages "
-                f"{before:g} and {after:g}, and may be years out. Study ages between them."
+                f"{before:g} and {after:g}, and may be years out."
             )
 
 

@@ -6,25 +6,30 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from spanlife.errors import InputError
 from spanlife.files.atomic import write_text
 from spanlife.files.tables import read_result, write_table
+from spanlife.rating.aiming.tables import POPULATION
 from spanlife.rating.batch import hand_table
 from spanlife.rating.batch.capacities import LIMIT_STATE
 from spanlife.rating.decisions.aimed import fit_aimed, plain_sample
 from spanlife.rating.decisions.answer import Answer
 from spanlife.rating.decisions.by_hand import above_hand_check
-from spanlife.rating.decisions.cautions import cautions, listed
+from spanlife.rating.decisions.cautions import cautions, listed, ranked
 from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.decisions.inputs import assumptions, input_cautions
 from spanlife.rating.decisions.losses import loss_table, scenario_table
+from spanlife.rating.decisions.measuring import worth_measuring
+from spanlife.rating.decisions.next_step import next_step
 from spanlife.rating.fragility import record as fit_record
 from spanlife.rating.fragility.at_speed import has_dynamics
 from spanlife.rating.fragility.capacity_table import folded, read_capacities
 from spanlife.rating.fragility.record import FitRecord, read_record
 from spanlife.rating.fragility.tables import fit_tables
+from spanlife.rating.population.realisations import sample_table
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.limit_states import ONSET
 
@@ -83,22 +88,34 @@ class Fitted:
         """Return what a reader must know before relying on the ratings, the gravest first."""
         found = cautions(self.forecast, self.capacities, self.table("bde.csv"))
         found += self.record.sampling_notes.get(self.state, ())
-        if self.hand_check is None:
-            return found
-        above = above_hand_check(self.forecast.ratings, self.hand_check, self.state)
-        failed = int((self.capacities["outcome"] == "error").any())
-        return [*found[:failed], *above, *found[failed:]]
+        return ranked([*self._above_hand(self.forecast.ratings), *found])
+
+    def _above_hand(self, ratings: pd.DataFrame) -> list[str]:
+        hand = self.hand_check
+        return [] if hand is None else list(above_hand_check(ratings, hand, self.state))
+
+    def next_step(self) -> str:
+        """Return the one thing to do next, for all the limit states."""
+        failed, above = False, False
+        for each in self.each:
+            ratings, answer = each.forecast.studied, Answer(each.forecast)
+            ages = np.array(each.record.ages_years or ratings["age_years"])
+            near = ratings[ratings["age_years"] == ages[np.abs(ages - answer.age).argmin()]]
+            failed |= bool((each.capacities["outcome"] == "error").any())
+            above |= bool(each._above_hand(near[near["speed_mph"] == answer.speed]))
+        return next_step({each.state: each.forecast for each in self.each}, failed, above)
 
     concerns = cautions  # Its name in release 0.1.
 
     def summary(self) -> list[str]:
         """Return the answer and the cautions of every limit state, as lines for a terminal."""
         answers = by_limit_state({each.state: Answer(each.forecast).lines() for each in self.each})
-        return [*answers, *(f"Note: {each}" for each in self.all_cautions())]
+        notes = (f"Note: {each}" for each in self.all_cautions())
+        return [*answers, f"Next: {self.next_step()}", *notes]
 
     def all_cautions(self) -> list[str]:
         """Return the cautions of every limit state."""
-        return once_each({each.state: each.cautions() for each in self.each})
+        return ranked(once_each({each.state: each.cautions() for each in self.each}))
 
 
 def rows_of(table: pd.DataFrame, limit_state: str) -> pd.DataFrame:
@@ -132,8 +149,7 @@ def fit_folder(out: Path, study: RatingStudy) -> list[str]:
     """
     found = (*input_cautions(study), *assumptions(study))
     record = FitRecord.of(study).model_copy(update={"cautions": found})
-    aimed = study if study.sampling.strategy == "aimed" else None
-    return _fit(read_capacities(out / CAPACITIES), out, record, aimed)
+    return _fit(read_capacities(out / CAPACITIES), out, record, study)
 
 
 def fit_table(path: Path, out: Path, record: FitRecord, *, needs_speeds: bool = False) -> list[str]:
@@ -156,7 +172,7 @@ def fit_table(path: Path, out: Path, record: FitRecord, *, needs_speeds: bool = 
 
 
 def _fit(
-    table: pd.DataFrame, out: Path, record: FitRecord, aimed: RatingStudy | None = None
+    table: pd.DataFrame, out: Path, record: FitRecord, study: RatingStudy | None = None
 ) -> list[str]:
     fit = record.fit.model_copy(update={"today": record.fit.today or date.today().year})
     speeds = {*record.speeds_mph, *([] if fit.line_speed_mph is None else [fit.line_speed_mph])}
@@ -169,8 +185,8 @@ def _fit(
     states = tuple(dict.fromkeys([*(s for s in record.limit_states if s in present), *present]))
     changes = {"fit": fit, "speeds_mph": speeds_mph, "works": works, "limit_states": states}
     record = record.model_copy(update=changes)
-    if aimed:
-        tables, record = fit_aimed(table, out, record, aimed)
+    if study and study.sampling.strategy == "aimed":
+        tables, record = fit_aimed(table, out, record, study)
     else:
         tables = fit_tables(table, record.speeds_mph, fit)
     forecasts = {name: Forecast(record, rows_of(tables.ratings, name)) for name in states}
@@ -181,5 +197,17 @@ def _fit(
     frames = (tables.fragility, tables.ratings, tables.bde, *decided)
     for name, frame in zip(OUTPUTS, frames, strict=False):
         write_table(frame, out / name)
+    if study:
+        population = read_result(out / POPULATION, _TEXT) if record.aimed else table
+        zones = {
+            name: _zones(rows_of(population if each.is_aimed else table, name), study, each)
+            for name, each in forecasts.items()
+        }
+        record = record.model_copy(update={"worth_measuring": zones})
     write_text(out / fit_record.FILE, record.model_dump_json(indent=2) + "\n")
     return Fitted(out).summary()
+
+
+def _zones(bridges: pd.DataFrame, study: RatingStudy, forecast: Forecast) -> dict[str, float]:
+    own = bridges[bridges["scenario"] == forecast.baseline]
+    return worth_measuring(own, sample_table(study), Answer(forecast).age)

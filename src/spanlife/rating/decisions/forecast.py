@@ -77,6 +77,8 @@ class Forecast:
     def _with_works(self, key: tuple[str, str], studied: dict[tuple[str, str], Outlook]) -> Outlook:
         outlook, works = studied[key], self.record.works.get(key[0], ())
         renewals = [work.age_years for work in works if work.action != "repaint"]
+        if key[0] in self.record.works:  # Steel does not come back, so a rise is only chance.
+            outlook = outlook.never_rising(renewals)
         shared = self.record.works.get(self.baseline)
         further = (
             works[len(shared) :] if shared is not None and works[: len(shared)] == shared else ()

@@ -44,10 +44,20 @@ class Outlook:
         """Return the rating on a straight line between the studied ages, and NaN outside them."""
         return Bounded(*map(float, self._between(age)[self._column(speed)]))
 
-    def speed_limit(self, ra: float, age: float) -> float | None:
-        """Return the highest studied speed up to which `ra` is carried, if there is one."""
-        carried = np.logical_and.accumulate(self._between(age)[:, 0] >= ra - _SLACK)
+    def speed_limit(self, ra: float, age: float, limit: int = 0) -> float | None:
+        """Return the highest studied speed up to which `ra` is carried, if there is one.
+
+        A `limit` of 1 asks it of the low end of the rating's interval, and 2 of the high end.
+        """
+        carried = np.logical_and.accumulate(self._between(age)[:, limit] >= ra - _SLACK)
         return float(self.speeds[carried][-1]) if carried.any() else None
+
+    def never_rising(self, renewals: Sequence[float]) -> "Outlook":
+        """Hold each rating to the lowest before it, back to the last of these ages of repair."""
+        ra, periods = self.ra.copy(), np.searchsorted(sorted(renewals), self.ages)
+        for own in (periods == period for period in np.unique(periods)):
+            ra[own] = np.where(np.isnan(ra[own]), np.nan, np.fmin.accumulate(ra[own]))
+        return Outlook(self.ages, self.speeds, ra)
 
     def loss(self, ra: float, speed: float) -> Loss:
         """Return the ages at which the rating, and each of its limits, first falls below `ra`."""

@@ -49,6 +49,8 @@ class FitRecord(Section):
     """The ages at which an aimed study was solved."""
     sampling_notes: dict[str, tuple[str, ...]] = {}  # noqa: RUF012 - pydantic copies it
     """By limit state, how its aimed sampling went."""
+    worth_measuring: dict[str, dict[str, float]] = {}  # noqa: RUF012
+    """By limit state, each zone's share in deciding which bridges are the weakest."""
 
     @classmethod
     def of(cls, study: RatingStudy) -> Self:

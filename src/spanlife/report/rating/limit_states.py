@@ -36,8 +36,13 @@ def hand_check(fitted: Fitted) -> Grid | None:
     if (hand := _baseline(fitted)) is None:
         return None
     age = hand["age_years"].iloc[(hand["age_years"] - Answer(fitted.forecast).age).abs().argmin()]
-    rows = hand[hand["age_years"] == age].sort_values("capacity_bsu", kind="stable")
-    rows = rows.drop_duplicates("effect")
+    caption = f"EN 1993-1-5, for the median bridge at age {age:g}. hand_check.csv has every member."
+    return hand_grid(hand[hand["age_years"] == age], caption)
+
+
+def hand_grid(hand: pd.DataFrame, caption: str) -> Grid:
+    """Return the weakest of some rows of a hand check, under each effect."""
+    rows = hand.sort_values("capacity_bsu", kind="stable").drop_duplicates("effect")
     table = {
         "Effect": rows["effect"],
         "Weakest place": rows["location"],
@@ -47,7 +52,6 @@ def hand_check(fitted: Fitted) -> Grid | None:
         ],
         "Static capacity, BSU": rows["capacity_bsu"],
     }
-    caption = f"EN 1993-1-5, for the median bridge at age {age:g}. hand_check.csv has every member."
     return grid(pd.DataFrame(table), caption, {"Static capacity, BSU": ".1f"})
 
 

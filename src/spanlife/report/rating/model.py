@@ -66,6 +66,24 @@ def model_figure(
     return figure
 
 
+def bridge_figure(study: RatingStudy, marks: Sequence[Mark]) -> Figure:
+    """Return a small view of the bridge, with a ring and a label at each mark."""
+    mesh = mesh_bridge(study.bridge, study.mesh, rough=True)
+    width, height = np.ptp(mesh.nodes @ _VIEW[:2].T, axis=0)
+    figure = Figure(figsize=(4.6, min(4.6 * height / width + 0.5, 2.6)))
+    axes = figure.subplots()
+    _oblique(axes, mesh, np.full(len(mesh.elements), np.nan), Normalize(), ())
+    for number, (label, point) in enumerate(marks):
+        x, y = _VIEW[:2] @ point
+        axes.plot(x, y, "o", color=_REGION, fillstyle="none", markersize=13, markeredgewidth=2.5)
+        box = {"facecolor": "white", "edgecolor": _REGION, "pad": 1.5}
+        offset = (0, (15, -21, 31)[number % 3])
+        axes.annotate(
+            label, (x, y), offset, textcoords="offset points", ha="center", size=10, bbox=box
+        )
+    return figure
+
+
 def _regions(axes: Axes, laid: list[Laid], depth: float, line: float) -> None:
     """Outline each region on the plates that it sets. A line of text is `line` metres high."""
     box = {"facecolor": "white", "edgecolor": "none", "pad": 1}

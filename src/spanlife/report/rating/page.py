@@ -4,21 +4,21 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
-from spanlife.corrosion.settings import ZONES
-from spanlife.errors import InputError
-from spanlife.files.yaml import dump_yaml
 from spanlife.rating.batch import store
 from spanlife.rating.capacity.result import MODEL_VERSION
 from spanlife.rating.decisions.answer import Answer, at_speed
-from spanlife.rating.decisions.cautions import listed
-from spanlife.rating.decisions.fitting import AS_READ, CAPACITIES, Fitted
+from spanlife.rating.decisions.cautions import ranked
+from spanlife.rating.decisions.fitting import AS_READ, CAPACITIES, OUTPUTS, Fitted
 from spanlife.rating.decisions.inputs import assumptions, input_cautions
+from spanlife.rating.decisions.measuring import METAL, to_measure
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.limit_states import ONSET, QUESTIONS
+from spanlife.rating.study.plausible import leaves
 from spanlife.report import page
-from spanlife.report.rating import aiming, charts, damage, limit_states, tables
-from spanlife.structure.settings import MeshSettings
-from spanlife.traffic.library import load_vehicle
+from spanlife.report.rating import aiming, basis, charts, damage, limit_states, tables
+from spanlife.report.rating.failure import failure
+from spanlife.report.rating.governing import governing
+from spanlife.structure.description import supplied
 
 
 @page.style()
@@ -28,6 +28,16 @@ def write(out: Path) -> None:
     record = fitted.record
     from_run = record.source is None and (out / store.FILE).is_file()
     results = store.read_results(out) if from_run else None
+    states = [_state(each, results and results.of(each.state)) for each in fitted.each]
+    grounds, step = basis.basis(results, record.source), fitted.next_step()
+    inputs = (
+        {key: value for key, value, _ in leaves(results.study) if value is not None}
+        if results
+        else {}
+    )
+    answers = [
+        (s["name"], line) for s in states for line in (*s["sentences"], s["governs"]) if line
+    ]
     page.write(
         out / "report.html",
         "rating.html",
@@ -35,23 +45,59 @@ def write(out: Path) -> None:
         subtitle=_subtitle(fitted),
         warnings=_cautions(fitted, results),
         provenance=_provenance(fitted, results),
+        summary=[*answers, ("Next", step), *grounds.items()],
+        inputs=inputs,
+        tables=[
+            *OUTPUTS[:-1],
+            *((AS_READ,) if record.source else (CAPACITIES, "hand_check.csv", "aimed.csv")),
+        ],
         fit=record.fit,
         at_speed=at_speed(record.line_speed),
-        states=[_state(each, results and results.of(each.state)) for each in fitted.each],
+        states=states,
         named=record.limit_states != (ONSET,),
+        next_step=step,
+        basis=grounds,
         side_by_side=limit_states.side_by_side(fitted),
         hand_check=limit_states.hand_check(fitted),
-        study=dump_yaml(results.resolved) if results else "",
+        **_pictures(results, states),
     )
+
+
+def _pictures(results: store.Results | None, states: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return those of the bridge itself, which only a run has."""
+    if results is None:
+        return {"bridge": None, "sections": None}
+    from spanlife.report.rating.model import (
+        bridge_figure,  # Needs the mesher, which a fit does not.
+    )
+    from spanlife.report.rating.sections import sections_figure
+
+    study = results.study
+    marks = [
+        (s["name"] if len(states) > 1 else "governs", s["point"]) for s in states if s["point"]
+    ]
+    return {
+        "bridge": page.picture(
+            bridge_figure(study, marks), "The bridge, from above its right girder."
+        ),
+        "sections": page.picture(sections_figure(study.bridge), "The sections as drawn, in mm."),
+    }
 
 
 def _state(fitted: Fitted, results: store.Results | None) -> dict[str, Any]:
     """Return all that the page shows of one limit state."""
     forecast, answer = fitted.forecast, Answer(fitted.forecast)
+    found, zones = governing(fitted), fitted.record.worth_measuring.get(fitted.state, {})
     return {
         "name": fitted.state,
         "question": QUESTIONS[fitted.state],
         "sentences": answer.lines(),
+        "tile": tables.tile(answer.outlook.at(answer.age, answer.speed)),
+        "governs": found.sentence if found else "",
+        "point": found and found.point,
+        "failure": failure(found, results, collapse=fitted.state == "collapse"),
+        "speeds": tables.speed_limits(answer) if len(fitted.record.speeds_mph) > 1 else None,
+        "measure": _measure(zones),
         "forecast": forecast,
         "losses": tables.losses(answer),
         "decline": charts.decline(forecast),
@@ -68,18 +114,32 @@ def _state(fitted: Fitted, results: store.Results | None) -> dict[str, Any]:
     }
 
 
+def _measure(zones: dict[str, float]) -> str:
+    if not zones:
+        return ""
+    names = ("the metal's strength" if z == METAL else z.replace("_", " ") for z in zones)
+    shares = ", ".join(
+        f"{name} {share:.0%}" for name, share in zip(names, zones.values(), strict=True)
+    )
+    return (
+        f"{to_measure(next(iter(zones))).capitalize()}. Of what decides which bridges are the "
+        f"weakest, the shares are: {shares}."
+    )
+
+
 def _cautions(fitted: Fitted, results: store.Results | None) -> list[str]:
     if results is None:
         return fitted.all_cautions()
     # A folder from an earlier release recorded no cautions on its inputs.
-    inputs = [*input_cautions(results.study), *assumptions(results.study)]
+    study = results.study
     found = [
         *origin_cautions(results),
         *fitted.all_cautions(),
-        *inputs,
-        *unconfirmed(results.study),
+        *input_cautions(study),
+        *assumptions(study),
     ]
-    return list(dict.fromkeys(found))
+    in_basis = {str(study.partial_factors), *supplied(study.bridge)}
+    return ranked(each for each in found if each not in in_basis)
 
 
 def origin_cautions(results: store.Results) -> list[str]:
@@ -100,27 +160,8 @@ def origin_cautions(results: store.Results) -> list[str]:
 
 def unconfirmed(study: RatingStudy) -> list[str]:
     """Return the inputs of a study that nobody has confirmed."""
-    found = []
-    try:
-        if (vehicle := load_vehicle(study.loads.vehicle)).standing == "unconfirmed":
-            found.append(
-                f"The load model {vehicle.name} is unconfirmed. Check its axles against your "
-                "copy of the standard, or give your own in loads.vehicle."
-            )
-    except InputError:
-        found.append(f"The load model {study.loads.vehicle} can no longer be read or checked.")
-    if assumed := [zone for zone in ZONES if zone not in study.corrosion.calibrations]:
-        names = listed(zone.replace("_", " ") for zone in assumed)
-        where = "" if len(assumed) == len(ZONES) else f" of the {names}"
-        found.append(f"The corrosion law{where} has not been calibrated to thickness readings.")
-    if study.mesh.bow_per_depth <= MeshSettings().bow_per_depth:
-        found.append(
-            "Webs are taken as nearly flat. A visible bow lowers the rating: enter it as "
-            "mesh.bow_per_depth."
-        )
-    if study.bridge.assumed:
-        found.append(f"Assumed, and not read from drawings: {'; '.join(study.bridge.assumed)}.")
-    return found
+    load = basis.load_model(study)
+    return [load] * ("has the standing" not in load) + basis.assumed(study)
 
 
 def _subtitle(fitted: Fitted) -> str:

@@ -15,7 +15,7 @@ from spanlife.rating.decisions.answer import Answer, at_speed
 from spanlife.rating.decisions.fitting import Fitted
 from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.decisions.losses import RA_NUMBERS, Calendar, gain
-from spanlife.rating.fragility.assessment import MOST_REALISATIONS, TOP_RA, ra_name, ra_number
+from spanlife.rating.fragility.assessment import TOP_RA, ra_name, ra_number
 from spanlife.report.page import Grid, grid
 
 Item = TypeVar("Item")
@@ -68,16 +68,34 @@ def age_label(forecast: Forecast, age: float) -> str:
 
 
 def losses(answer: Answer) -> Grid:
-    """Return when each RA is lost, and the speed limit that would keep it."""
-    words, columns = answer.calendar, {"": ["Lost", "Interval", "Limit to keep it", "Kept until"]}
+    """Return when each RA is lost, and its interval."""
+    words, columns = answer.calendar, {"": ["Lost", "Interval"]}
     for ra in RA_NUMBERS:
-        loss, limit = answer.loss(ra, answer.speed), answer.speed_limit(ra)
-        kept = [f"{limit[0]:g} mph", words.when(limit[1].age)] if limit else [DASH, DASH]
-        if not limit and loss.status in ("lost", "already_lost"):
-            kept[0] = "none"
-        columns[f"RA{ra}"] = [words.when(loss.age), words.interval(loss), *kept]
-    table = pd.DataFrame(columns)
-    return grid(table if answer.speed else table[:2])
+        loss = answer.loss(ra, answer.speed)
+        columns[f"RA{ra}"] = [words.when(loss.age), words.interval(loss)]
+    return grid(pd.DataFrame(columns))
+
+
+def speed_limits(answer: Answer) -> Chart:
+    """Return the highest speed for each RA: today, and at the later ages that were studied."""
+    studied = answer.forecast.studied["age_years"]
+    rows = []
+    for age in some(sorted({answer.age, *studied[studied > answer.age]}), MOST_SPEEDS):
+        tiles = []
+        for ra in RA_NUMBERS:
+            speed, interval = (x.replace(" mph", "") for x in answer.speeds_for(ra, age))
+            shade = {"no speed": "no", f"{answer.outlook.speeds[-1]:g}": "yes"}.get(
+                speed, "limited"
+            )
+            detail = "" if interval.endswith("throughout") else interval.replace("no speed", "none")
+            known = not math.isnan(answer.outlook.at(age, answer.speed).value)
+            tiles.append(
+                Tile(speed.replace("no speed", "none"), detail, shade)
+                if known
+                else Tile(DASH, "", "withheld")
+            )
+        rows.append((age_label(answer.forecast, age), tiles))
+    return Chart("", "Age", [f"RA{ra}" for ra in RA_NUMBERS], rows)
 
 
 def ra_charts(forecast: Forecast) -> list[Chart]:
@@ -113,7 +131,6 @@ def basis(forecast: Forecast) -> Grid:
             "From": row["ra_continuous_low"],
             "To": row["ra_continuous_high"],
             "Damaged": f"{row['damaged']} of {row['realisations']}",
-            "Sample to settle it": _needed(row["realisations_to_settle"]),
             "Basis": row["note"] or "fitted curve",
         }
         for row in rows.to_dict("records")
@@ -123,12 +140,6 @@ def basis(forecast: Forecast) -> Grid:
         "To means that the sample sets no upper limit."
     )
     return grid(pd.DataFrame(table), caption, dict.fromkeys(("RA", "From", "To"), ".1f"))
-
-
-def _needed(count: float) -> str:
-    if pd.isna(count):
-        return DASH
-    return "too close to call" if count >= MOST_REALISATIONS else f"about {count:.0f}"
 
 
 def gains(forecast: Forecast) -> Grid:

@@ -207,7 +207,7 @@ class _Search:
         model = self.hand.model
         found = self.paths[position].fields(elc=False) if position in self.paths else {}
         found |= {"capacity_bsu": load * REFERENCE_BSU, "perforated": model.thickness.perforated}
-        found.setdefault("cost", Cost())
+        found |= {"cost": found.get("cost", Cost()), "panel": None}
         if load >= self.study.collapse.reach:
             site = int(self._checked(position).loads.argmin())
             return found | {"outcome": "survived", "screened": not self.paths}, site

@@ -52,7 +52,7 @@ def _half_wave(bridge: Bridge, flange: Plate, inertia: Array, frame: Array) -> A
 def _frame_stiffness(bridge: Bridge, web: Plate, own: dict[Plate, Array]) -> Array:
     """Return the force at the top of a span's weakest U-frame that moves it a metre, over E."""
 
-    def thinnest(member: str, *parts: str) -> Array | None:
+    def thinnest(member: str, *parts: str, quantile: float = 0.0) -> Array | None:
         side = web.place.side if member == "main girder" else None
         wanted = (member, web.place.span, side)
         found = [
@@ -61,7 +61,7 @@ def _frame_stiffness(bridge: Bridge, web: Plate, own: dict[Plate, Array]) -> Arr
             if (plate.place.member, plate.place.span, plate.place.side) == wanted
             and plate.part in parts
         ]
-        return np.min(found, axis=0) if found else None
+        return np.quantile(found, quantile, axis=0) if found else None
 
     flat, sheet = thinnest("main girder", "stiffener"), thinnest("main girder", "web")
     flange = thinnest("cross girder", "top flange", "bottom flange")
@@ -72,6 +72,8 @@ def _frame_stiffness(bridge: Bridge, web: Plate, own: dict[Plate, Array]) -> Arr
     depth, deck = girders.depth_mm / 1000, beam.depth_mm / 1000
     cross = flange * beam.flange_width_mm / 1000 * deck**2 / 2
     bending = bridge.girder_spacing_m * (depth - deck / 2) ** 2 / (2 * cross)
-    held = thinnest("main girder", "top flange" if bridge.form == "deck type" else "bottom flange")
-    loose = looseness(bridge, web.place, flat if held is None else held)
+    # A buckle spans several stiffeners that stand apart, so the median one counts.
+    part = "top flange" if bridge.form == "deck type" else "bottom flange"
+    held = thinnest("main girder", part, quantile=0.5)
+    loose = looseness(bridge, web.place, flat if held is None else held, 0.5)
     return np.asarray(1 / ((depth - deck) ** 3 / (3 * upright) + bending + loose))

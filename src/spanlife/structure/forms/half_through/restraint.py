@@ -97,10 +97,11 @@ def _frame_stiffness(bridge: Bridge, place: Place, own: Thinnest, cross: Thinnes
     return 1 / ((depth - deck / 2) ** 3 / (3 * upright) + bending + float(loose))
 
 
-def looseness(bridge: Bridge, place: Place, flange: ArrayLike) -> Array:
+def looseness(bridge: Bridge, place: Place, flange: ArrayLike, quantile: float = 1.0) -> Array:
     """Return the flexibility that a U-frame gains at its joint, times the modulus.
 
     A stiffener that meets no cross girder is held only by a flange, of this thickness, in torsion.
+    The stiffener taken is at this `quantile` of their distances from one.
     """
     girders, side = bridge.girder(place.side), place.side or "left"
     lever = (girders.depth_mm - bridge.cross_girders.depth_mm / 2) / 1000
@@ -114,9 +115,8 @@ def looseness(bridge: Bridge, place: Place, flange: ArrayLike) -> Array:
         stiffeners(bridge, place.span, side),
     )
     after = np.searchsorted(beams, xs)
-    twisted = ((beams[after] - xs) * (xs - beams[after - 1]) / np.diff(beams)[after - 1]).max(
-        initial=0
-    )
+    lengths = (beams[after] - xs) * (xs - beams[after - 1]) / np.diff(beams)[after - 1]
+    twisted = np.quantile(lengths, quantile) if xs else 0.0
     width = min(plated(girders, name).width_mm for name in ("bottom_flange", "top_flange")) / 1000
     torsion = width * np.asarray(flange) ** 3 / 3 * (LAMINATED if girders.angles else 1) / 2.6
     return np.asarray(lever**2 * joint + (girders.depth_mm / 1000) ** 2 * twisted / torsion)

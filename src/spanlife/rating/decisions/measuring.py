@@ -1,0 +1,80 @@
+"""What is worth measuring next: the readings that would narrow the answer most."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from spanlife.corrosion.settings import ALL_ZONES
+
+METAL = "metal"
+"""Stands, beside the zones, for tests of the metal itself."""
+BINS, TAIL = 10, 0.1
+FEWEST = 200
+"""A smaller sample cannot tell one variable's effect from chance."""
+
+
+def worth_measuring(bridges: pd.DataFrame, samples: pd.DataFrame, age: float) -> dict[str, float]:
+    """Return each zone's share in deciding which bridges are the weakest, the largest first.
+
+    `bridges` is one scenario's population or solves. The age taken is the nearest to `age` at
+    which some are damaged.
+    """
+    damaged = bridges[
+        bridges["outcome"].isin(("damage", "lower_bound")) & (bridges["capacity_bsu"] > 0)
+    ]
+    counts = damaged.groupby("age_years").size()
+    if not len(enough := counts[counts > 0.02 * bridges.groupby("age_years").size().max()]):
+        return {}
+    nearest = enough.index[np.abs(enough.index - age).argmin()]
+    own = bridges[(bridges["age_years"] == nearest) & (bridges["outcome"] != "error")]
+    least = own.groupby(own["realisation"].astype(int))["capacity_bsu"].min()
+    if len(least) >= FEWEST:
+        shares = _by_variance(least, samples.loc[least.index])
+    else:
+        shares = _by_place(damaged[damaged["age_years"] == nearest])
+    total = sum(shares.values())
+    ranked = sorted(shares.items(), key=lambda each: -each[1])
+    return {zone: round(share / total, 2) for zone, share in ranked if share > 0.05 * total}
+
+
+def _by_variance(least: "pd.Series[float]", samples: pd.DataFrame) -> dict[str, float]:
+    """Return first-order Sobol indices of being among the weakest, summed over a zone's inputs."""
+    weak = least < min(float(least.quantile(TAIL)), 0.999 * float(least.max())) + 1e-9
+    found: dict[str, float] = {}
+    for name, values in samples.loc[:, samples.nunique() > 1].items():
+        zone = next(
+            (z for z in ALL_ZONES if str(name).startswith(z)), METAL * (name == "yield_mpa")
+        )
+        means = weak.groupby(pd.qcut(values.rank(method="first"), BINS, labels=False)).mean()
+        chance = 2 * weak.var() * BINS / len(weak)
+        if zone:
+            found[zone] = found.get(zone, 0.0) + max(float(np.var(means) - chance), 0.0)
+    return found
+
+
+def _by_place(damaged: pd.DataFrame) -> dict[str, float]:
+    """Count the zones in which the weaker half of the solves failed."""
+    weaker = damaged.nsmallest(len(damaged) // 2 + 1, "capacity_bsu")
+    zones = pd.Series([_zone(place) for place in weaker["location"].fillna("") if place], dtype=str)
+    return {str(zone): float(count) for zone, count in zones.value_counts().items()}
+
+
+def _zone(location: str) -> str:
+    girder, flange = (
+        re.match(r"(left|right|centre) girder", location),
+        re.search("top|bottom", location),
+    )
+    return f"{girder[1]}_{f'{flange[0]}_flange' if flange else 'web'}" if girder else "deck"
+
+
+def to_measure(zone: str) -> str:
+    """Return what to do about a zone, as a clause."""
+    if zone == METAL:
+        return "test samples of the metal, and enter its yield stress"
+    where = (
+        "the cross girders and any rail bearers"
+        if zone == "deck"
+        else f"the {zone.replace('_', ' ')}"
+    )
+    return f"take thickness readings on {where}, and give them to `spanlife calibrate`"

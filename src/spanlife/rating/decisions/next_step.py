@@ -1,0 +1,82 @@
+"""The one thing to do next. The cautions say what is in doubt, and only this says what to do."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from spanlife.rating.decisions.answer import Answer
+from spanlife.rating.decisions.cautions import LONG_GAP_YEARS, USUAL_REALISATIONS
+from spanlife.rating.decisions.forecast import Forecast
+from spanlife.rating.decisions.measuring import to_measure
+from spanlife.rating.fragility.assessment import MOST_REALISATIONS, TOP_RA, ra_name
+
+WIDE_RA = 1.5
+
+
+def next_step(forecasts: dict[str, Forecast], failed: bool, above_hand: bool) -> str:
+    """Return the most pressing step, for the forecasts of a study's limit states."""
+    if failed:
+        return "Mend the cause of the failed solves, and run again."
+    steps = [step for name, each in forecasts.items() for step in _steps(name, each, above_hand)]
+    return min(steps, key=lambda each: each[0])[1]
+
+
+def _steps(state: str, forecast: Forecast, above_hand: bool) -> Iterator[tuple[int, str]]:
+    """Yield each with its rank."""
+    answer, record = Answer(forecast), forecast.record
+    now, row = answer.outlook.at(answer.age, answer.speed), _nearest(answer)
+    doubtful = ra_name(now.low) != ra_name(now.high)
+    if record.speeds_mph == (0,) and record.source:
+        yield (
+            0,
+            "Add length_m, determinant_length_m and frequency_hz to the table, to rate at speed.",
+        )
+    today, ages = record.age_today, answer.outlook.ages
+    if (
+        today is not None
+        and today >= 0
+        and (
+            answer.age != today
+            or (doubtful and not forecast.is_aimed and abs(ages - today).min() > LONG_GAP_YEARS / 4)
+        )
+    ):
+        yield 1, f"Solve at today's age: add {today:g} to ages_years."
+    if row["status"] == "no_damage" and now.value < TOP_RA:
+        yield 2, "Push further, to prove a higher RA: raise solve.max_load_factor."
+    if forecast.is_aimed:
+        if min(now.high, TOP_RA) - max(now.low, -1) > WIDE_RA:
+            yield (
+                3,
+                "Narrow the interval: raise sampling.budget_solves. The solves so far are kept.",
+            )
+    elif doubtful or row["realisations"] < USUAL_REALISATIONS:
+        yield 3, _more_bridges(row, record.source is None)
+    if above_hand:
+        yield 4, "Account for the difference from the hand check, or else take its lower rating."
+    if zones := record.worth_measuring.get(state):
+        yield 5 if now.low < TOP_RA else 7, f"To learn most, {to_measure(next(iter(zones)))}."
+    earliest = answer.loss(answer.ra, answer.speed).earliest if answer.ra is not None else math.nan
+    if answer.age + 1 < earliest < math.inf:
+        yield 6, f"Inspect and rate it again before {answer.calendar.date(earliest)}."
+    yield 8, "Check the basis below against the drawings and the latest inspection."
+
+
+def _nearest(answer: Answer) -> dict[Any, Any]:
+    """Return the governing row of ratings.csv that is nearest to today, at line speed."""
+    ratings = answer.forecast.ratings
+    own = (ratings["scenario"] == answer.forecast.baseline) & (ratings["speed_mph"] == answer.speed)
+    rows = ratings[own].assign(distance=(ratings["age_years"] - answer.age).abs())
+    return rows.sort_values(["distance", "ra_continuous"]).to_dict("records")[0]
+
+
+def _more_bridges(row: dict[Any, Any], own_run: bool) -> str:
+    if own_run:
+        return "Narrow the interval: set sampling.strategy to aimed, and remove realisations."
+    needed = row["realisations_to_settle"]
+    if pd.isna(needed) or needed >= MOST_REALISATIONS:
+        few = row["realisations"] < USUAL_REALISATIONS
+        return f"Solve {USUAL_REALISATIONS} or more realisations." if few else "Take the lower RA."
+    count = max(needed, USUAL_REALISATIONS)
+    return f"Solve more bridges: about {count:.0f} realisations would settle the rating."

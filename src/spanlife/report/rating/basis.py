@@ -1,0 +1,126 @@
+"""The basis of a rating: what was checked, measured and assumed, and how far it is proved."""
+
+from spanlife.errors import InputError
+from spanlife.rating.batch.store import Results
+from spanlife.rating.decisions.cautions import listed
+from spanlife.rating.study import RatingStudy
+from spanlife.structure.description import supplied
+from spanlife.structure.settings import MeshSettings
+from spanlife.traffic.library import load_vehicle
+
+VERIFIED = "Buckling and yield loads lie within about 3 % of theory."
+VALIDATED = (
+    "Over 45 laboratory girders, predicted over measured strength has a mean of 1.02 and a "
+    "coefficient of variation of 0.12. None of them was riveted or corroded."
+)
+"""What `spanlife validate` gives. docs/validation.md has the tests."""
+MOST_DEFECTS = 4
+
+
+def basis(results: Results | None, source: str | None) -> dict[str, str]:
+    """Return its lines, by heading."""
+    if results is None:
+        return {
+            "Capacities": f"They come from {source or 'a table'}, and are only fitted here.",
+            "Not known here": "Whether they are factored, what was checked, measured or assumed, "
+            "the load model, the solver, and its error. State these with the rating.",
+        }
+    study = results.study
+    checked, unchecked = _checks(study)
+    return {
+        "Factors": str(study.partial_factors),
+        "Checked": f"{listed(checked, 20).capitalize()}.",
+        "Not checked": f"{listed(unchecked, 20).capitalize()}.",
+        "Measured": " ".join(_measured(study))
+        or "Nothing: no reading, defect or survey is entered.",
+        "Assumed": " ".join([*assumed(study), *supplied(study.bridge)])
+        or "Nothing that is listed.",
+        "Load model": load_model(study),
+        "Solver": _solver(results),
+        "Error of the model": _error(study),
+    }
+
+
+def _checks(study: RatingStudy) -> tuple[list[str], list[str]]:
+    bridge, ours = study.bridge, bool({"onset", "collapse"} & set(study.limit_states))
+    items = {
+        "yield and buckling of the main girders": True,
+        "the same in the "
+        + ("cross girders and rail bearers" if bridge.rail_bearers else "cross girders"): True,
+        "the steel over the bearings": ours,
+        "the web-to-flange rivets": bool(ours and bridge.rivets.flanges),
+        "the cross girders' rivets": bool(ours and bridge.rivets.cross_girders),
+        "the greatest load": "collapse" in study.limit_states,
+        "the train's own axles": "ALC" in study.configurations,
+    }
+    never = [
+        "splices and other joints",
+        "fatigue and fracture",
+        "the decking",
+        "bearings and substructure",
+    ]
+    never += ["wind, braking, nosing and centrifugal force"]
+    return [x for x, done in items.items() if done], [
+        *(x for x, done in items.items() if not done),
+        *never,
+    ]
+
+
+def _measured(study: RatingStudy) -> list[str]:
+    bridge, found = study.bridge, []
+    if zones := [zone.replace("_", " ") for zone in study.corrosion.calibrations]:
+        found.append(f"General loss in the {listed(zones, 10)}, by calibration.")
+    if bridge.survey:
+        found.append(f"A survey of {len(bridge.survey.readings):,} readings, {bridge.survey.file}.")
+    found += [f"The {defect}." for defect in bridge.defects[:MOST_DEFECTS]]
+    more = len(bridge.defects) - MOST_DEFECTS
+    return found + [f"{more} more defects are among the inputs."] * (more > 0)
+
+
+def assumed(study: RatingStudy) -> list[str]:
+    """Return what nobody has confirmed about the bridge."""
+    found = []
+    if zones := [zone for zone in study.zones if zone not in study.corrosion.calibrations]:
+        names = listed((zone.replace("_", " ") for zone in zones), 10)
+        where = "" if len(zones) == len(study.zones) else f" of the {names}"
+        found.append(f"The corrosion law{where} has not been calibrated to thickness readings.")
+    if study.mesh.bow_per_depth <= MeshSettings().bow_per_depth:
+        found.append(
+            "Webs are taken as nearly flat. A visible bow lowers the rating: enter it as "
+            "mesh.bow_per_depth."
+        )
+    if study.bridge.assumed:
+        found.append(f"Assumed, and not read from drawings: {'; '.join(study.bridge.assumed)}.")
+    return found
+
+
+def load_model(study: RatingStudy) -> str:
+    """Return the standing of the rating train."""
+    try:
+        vehicle = load_vehicle(study.loads.vehicle)
+    except InputError:
+        return f"The load model {study.loads.vehicle} can no longer be read or checked."
+    if vehicle.standing != "unconfirmed":
+        return f"The load model {vehicle.name} has the standing '{vehicle.standing}'."
+    return (
+        f"The load model {vehicle.name} is unconfirmed. Check its axles against your "
+        "copy of the standard, or give your own in loads.vehicle."
+    )
+
+
+def _solver(results: Results) -> str:
+    probed = int(results.versions.get("model", 1)) > 1
+    probe = (
+        "It passed decks with known answers before any solve." if probed else "It was not probed."
+    )
+    return f"CalculiX {results.versions.get('calculix') or 'of an unknown version'}. {probe}"
+
+
+def _error(study: RatingStudy) -> str:
+    collapse = study.collapse
+    sampled = (
+        f" Collapse samples a model factor of mean {collapse.model_factor_mean:g} and CoV "
+        f"{collapse.model_factor_cov:g}."
+    )
+    own = sampled * ("collapse" in study.limit_states)
+    return f"{VERIFIED} {VALIDATED}{own} No rating has been held against a real bridge."
