@@ -35,8 +35,10 @@ PAPER_PROTOCOL = [
 
 
 def core_seconds(out):
-    """Return the elapsed time of every job and step, each of which has one core."""
-    return sum(pd.read_csv(path, sep="\t")["s"].sum() for path in out.rglob("*benchmark.tsv"))
+    """Return the solves' processor time, and the elapsed time of every other job and step."""
+    others = (path for path in out.rglob("*benchmark.tsv") if "solves" not in path.parts)
+    solves = pd.read_csv(out / "capacities.csv")["core_seconds"].sum()
+    return solves + sum(pd.read_csv(path, sep="\t")["s"].sum() for path in others)
 
 
 def widths(ratings):

@@ -1,7 +1,8 @@
 """Random bridges, each solved by the default and by brute force, to find what rates too high.
 
 Run `python benchmarks/audit.py --out DIR`; it resumes from there. A bridge takes about two
-core-minutes. It exits with 1 if any default capacity is more than 5 % above brute force's.
+core-minutes. `--first 1000` takes the other forms of bridge, and defects. It exits with 1 if any
+default capacity is more than 5 % above brute force's.
 
 Brute force screens nothing, asks for at least 16 modes, and takes steps of a quarter of the load.
 Its mesh is the finest of `MESHES` within `--elements`, and a bridge too large for all of them is
@@ -18,7 +19,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from random_bridges import AGE_YEARS, WEAKNESSES, bridges
+from random_bridges import AGE_YEARS, FORMS_AND_DEFECTS, bridges, weakness_of
 
 from spanlife.calculix.linear import LinearSolver
 from spanlife.calculix.solver import Meter
@@ -50,6 +51,7 @@ INFORMATIVE = (0.25, 3.0)
 """The load factors at which theory must expect damage, for a bridge to be worth the time."""
 LARGER = {"narrow flange": 1.2, "thin outstands": 1.6, "light end": 1.2, "uneven spans": 1.5}
 """These weaknesses need more panels to show, and so this many times the elements."""
+LARGER |= dict.fromkeys(FORMS_AND_DEFECTS, 1.7) | {"hole": 2.6, "thin band": 2.6}
 MESHES = (
     {"refinement": 2, "grading": "uniform"},
     {"refinement": 2},
@@ -90,7 +92,7 @@ class BruteForce:
         loads = estimate.loads(self.rough, sways=np.full_like(estimate.sways, np.inf))
         first = min(estimate.first_damage, self.study.solve.max_load_factor)
         near = {p for p, x in zip(sites(self.rough), loads, strict=True) if x < FINE_WITHIN * first}
-        fine = frozenset(near & {panel.place for panel in self.rough.mesh.panels})
+        fine = self.rough.marked | near & {panel.place for panel in self.rough.mesh.panels}
         for mesh in MESHES:
             study = changed(self.study, mesh=mesh, solve={"tolerance": 0.005})
             if len(build_model(study, self.bridge, fine).mesh.elements) <= most:
@@ -198,7 +200,7 @@ def drawn(number, folder, most):
 
 def audit(job):
     number, out, most = job
-    most *= LARGER.get(WEAKNESSES[number % len(WEAKNESSES)], 1)
+    most *= LARGER.get(weakness_of(number), 1)
     folder = out / f"{number:03d}"
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "study.yaml").exists():

@@ -17,6 +17,8 @@ from spanlife.rating.capacity.solve import solve_each
 from spanlife.rating.population.realisations import realisation
 
 AGE_YEARS = 165
+EIGHT = ["sampling={}", "realisations=8"]
+"""The bridge is the first of a plain sample of eight."""
 CASES = {
     "elastic": (("onset", "paper"), ["solve.max_load_factor=4"]),
     "collapse": (("collapse",), []),
@@ -28,7 +30,7 @@ def main():
     out, version = Path(sys.argv[1]), find_solver().version
     for name in sys.argv[2:] or CASES:
         states, changes = CASES[name]
-        study, kept = load_study(DEMO, changes), out / f"{name}-{version}.json"
+        study, kept = load_study(DEMO, [*EIGHT, *changes]), out / f"{name}-{version}.json"
         if not kept.exists():
             bridge = realisation(study, 1, AGE_YEARS)
             found = solve_each(study, bridge, "ELC", states, out / kept.stem)

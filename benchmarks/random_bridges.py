@@ -18,15 +18,26 @@ WEAKNESSES = (
     "light end",
     "uneven spans",
 )
+FORMS_AND_DEFECTS = ("hole", "thin band", "deck type", "twin track", "unframed", "riveted")
+"""Those of the bridges numbered from FIRST_OF_FORMS. Each alters one with a slender web."""
+FIRST_OF_FORMS = 1000
 AGE_YEARS = 120
+
+
+def weakness_of(number):
+    if number >= FIRST_OF_FORMS:
+        return FORMS_AND_DEFECTS[(number - FIRST_OF_FORMS) % len(FORMS_AND_DEFECTS)]
+    return WEAKNESSES[number % len(WEAKNESSES)]
 
 
 def bridges(number):
     """Yield studies of one weakness for ever, the same ones for the same number."""
-    chance, weakness = random.Random(number), WEAKNESSES[number % len(WEAKNESSES)]
+    chance, weakness = random.Random(number), weakness_of(number)
     while True:
         try:
-            yield RatingStudy.model_validate(_study(chance, weakness))
+            yield RatingStudy.model_validate(
+                (_altered if number >= FIRST_OF_FORMS else _study)(chance, weakness)
+            )
         except ValidationError:
             continue
 
@@ -115,6 +126,45 @@ def _study(chance, weakness):
         },
         "solve": {"max_load_factor": chance.choice([1.5, 4, 4, 4, 4])},
     }
+
+
+def _altered(chance, weakness):
+    study = _study(
+        chance, "plain" if weakness in ("hole", "thin band", "riveted") else "slender web"
+    )
+    bridge, length = study["bridge"], round(chance.uniform(3.5, 6.5), 1)
+    girders = bridge["main_girders"]
+    for key in ("rail_bearers", "skew_deg", "track"):
+        bridge.pop(key, None)
+    girders.pop("regions", None)
+    bridge["spans"], bridge["deck"]["stiffens"] = [{"length_m": length, "bays": 2}], False
+    study |= {"name": weakness, "configurations": ["ELC"], "solve": {"max_load_factor": 4}}
+    if weakness in ("hole", "thin band"):
+        left = (
+            0
+            if weakness == "hole"
+            else round(girders["web_thickness_mm"] * chance.uniform(0.3, 0.5), 1)
+        )
+        extent = {
+            "from_m": 0,
+            "to_m": round(chance.uniform(0.2, 0.7), 2),
+            "to_height_mm": chance.choice([80, 150, 220]),
+        }
+        bridge["defects"] = [
+            extent | {"girder": "left", "remaining_mm": left, "age_years": AGE_YEARS}
+        ]
+    elif weakness == "deck type":
+        bridge |= {"form": weakness, "girder_spacing_m": round(chance.uniform(1.5, 2.2), 1)}
+        study["configurations"] = ["ALC"]
+    elif weakness == "twin track":
+        bridge |= {"form": weakness, "centre_girder": girders, "joints": {"type": "cleated"}}
+        study["loads"] = {"tracks": chance.choice(["both", "left"])}
+    elif weakness == "unframed":
+        bridge["spans"] = [{"length_m": length, "bays": 3, "stiffener_spacing_m": length / 2}]
+    else:
+        girders["angles"], girders["bottom_flange"]["rivet_holes"] = "3 x 3 x 3/8 in", 2
+        bridge["rivets"] = {"flanges": {"diameter_mm": 19, "pitch_mm": chance.choice([75, 150])}}
+    return study
 
 
 def _law(depth_mm):

@@ -58,7 +58,7 @@ def fill(out, changes):
     from spanlife.rating.batch.tasks import RESULT, Finished
     from spanlife.rating.capacity.result import Member, PathPoint, Reserve, SolveResult
 
-    study = load_study(STUDY, changes)
+    study = load_study(STUDY, ["sampling={}", *changes])
     planned = planning.schedule(study)
     schedule.commit(planned, out)
     member = Member(span=1, length_m=17, determinant_length_m=16.3)

@@ -28,7 +28,7 @@ MIDDLE_AGE = (
 
 def amplification(solves: Bench, bases: list[Job]) -> None:
     """Compare each way of dividing with a solve under ELC as the paper amplifies it."""
-    study, static = load_study(DEMO), solves.run(bases)
+    study, static = load_study(DEMO, ["sampling={}", "realisations=8"]), solves.run(bases)
     length, jobs = study.bridge.length, []
     for job in bases:
         (hertz,) = span_frequencies(study, typical(study, job.age), solves.folder / "frequencies")

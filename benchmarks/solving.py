@@ -57,7 +57,7 @@ class Bench:
         return Sweep.model_validate_json(path.read_text())
 
     def _solve(self, job: Job, swept: Sweep) -> SolveResult:
-        study = load_study(DEMO, job.changes)
+        study = load_study(DEMO, ["sampling={}", "realisations=8", *job.changes])
         path = self.folder / digest([model_digest(study), repr(job)]) / "result.json"
         if not path.exists():
             bridge = realisation(study, job.index, job.age)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pydantic.json_schema import models_json_schema
 
+from spanlife.files.units import split_key
 from spanlife.files.yaml import MAX_BYTES
 from spanlife.files.yaml_events import MAX_DEPTH, MAX_VALUES
 from spanlife.kinds import KINDS
@@ -23,7 +24,7 @@ A study is one YAML file, and its `kind` decides which keys it takes.
 `spanlife check STUDY` finds mistakes without solving anything.
 
 - A key carries its unit: `web_thickness_mm`, `speeds_mph`.
-  Write the number alone, with a decimal point.
+  Write the number with a decimal point, and [another unit](../docs/using/bridge.md#units) if you like.
 - An unknown or repeated key is an error. The message gives the line and the remedy.
 - A file that a study names is found from the study's own folder.
 - `--set KEY=VALUE` changes a key for one command, as in `--set bridge.spans[0].length_m=8`.
@@ -181,10 +182,25 @@ def page(whole):
     return "\n".join(lines)
 
 
+def with_units(whole):
+    """Let an editor accept a dimension that is written with its unit."""
+    for name, section in whole["$defs"].items():
+        for key, node in section.get("properties", {}).items():
+            for option in [node, *node.get("anyOf", ())] if split_key(key)[1] else ():
+                option = option.get("items", option)
+                if option.get("type") == "number":
+                    option["type"] = ["number", "string"]
+        if name == "Angles":
+            section["type"] = ["object", "string"]
+    return whole
+
+
 def main(folder):
     whole = schema()
     (folder / "README.md").write_text(page(whole), encoding="utf-8")
-    (folder / "schema.json").write_text(json.dumps(whole, indent=1) + "\n", encoding="utf-8")
+    (folder / "schema.json").write_text(
+        json.dumps(with_units(whole), indent=1) + "\n", encoding="utf-8"
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-# Submits each solve as one SLURM job, to the default partition. See docs/cluster.md.
+# Submits each solve as one SLURM job, to the default partition. See docs/using/cluster.md.
 # To change it, copy it with `spanlife init DIR --profile slurm`.
 executor: slurm
 jobs: 100 # The most jobs in the queue at once.

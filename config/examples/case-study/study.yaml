@@ -1,6 +1,6 @@
 # A RECONSTRUCTION of the three-span bridge of Zhang, Watson, Milne, Powrie and Kashani, whose
 # drawings are not public. It rates no real bridge. Each value is marked published or assumed.
-# docs/case-study.md gives its ratings. capacities.csv is a small plain sample, for `spanlife fit`.
+# docs/evidence/case-study.md gives its ratings. capacities.csv is a small plain sample, for `spanlife fit`.
 kind: rating
 name: Three-span bridge (a reconstruction)
 seed: 1903

@@ -1,6 +1,6 @@
 # Compressive fatigue of a slender prestressed span, by the method of Aloisio, Rosso, Fragiacomo and
 # Alaggio, "Fragility estimate of railway bridges due to concrete fatigue".
-# docs/concrete-fatigue.md explains every key and table.
+# docs/companions/concrete-fatigue.md explains every key and table.
 kind: concrete-fatigue
 name: A 12 m prestressed span
 component: top fibre at midspan

@@ -1,5 +1,5 @@
 # Fatigue of a cross girder of the demo bridge. Its stresses and its loss of section by age come
-# from the shell model of the rating study in bridge.yaml. docs/steel-fatigue.md explains each key.
+# from the shell model of the rating study in bridge.yaml. docs/companions/steel-fatigue.md explains each key.
 kind: steel-fatigue
 name: Cross girder of the demo bridge
 rating_study: bridge.yaml

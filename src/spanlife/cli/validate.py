@@ -48,8 +48,8 @@ def command(
 ) -> None:
     """Push laboratory girders to failure with the model of the `collapse` limit state.
 
-    TESTS is a CSV or xlsx table, with the columns in docs/validation.md. Without it, the 45 tests
-    that come with spanlife are pushed. Each takes under a minute, on average.
+    TESTS is a CSV or xlsx table, with the columns in docs/evidence/validation.md. Without it, the
+    45 tests that come with spanlife are pushed. Each takes under a minute, on average.
     """
     from spanlife.verification.laboratory.comparison import predictions
     from spanlife.verification.laboratory.specimens import SHIPPED, read_specimens

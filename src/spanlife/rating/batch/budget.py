@@ -8,7 +8,7 @@ from spanlife.rating.study import RatingStudy
 from spanlife.structure.mesher import mesh_bridge
 from spanlife.structure.settings import MeshSettings
 
-# Fitted to the demo and the case study; docs/performance.md says on what machine.
+# Fitted to the demo and the case study; docs/evidence/performance.md says on what machine.
 SECONDS_PER_PASS = 2.0
 """One factorisation and solution, at 1000 elements."""
 GROWTH = 1.4

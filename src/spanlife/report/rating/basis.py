@@ -13,7 +13,7 @@ VALIDATED = (
     "Over 45 laboratory girders, predicted over measured strength has a mean of 1.02 and a "
     "coefficient of variation of 0.12. None of them was riveted or corroded."
 )
-"""What `spanlife validate` gives. docs/validation.md has the tests."""
+"""What `spanlife validate` gives. docs/evidence/validation.md has the tests."""
 MOST_DEFECTS = 4
 
 

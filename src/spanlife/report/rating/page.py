@@ -187,7 +187,7 @@ def _provenance(fitted: Fitted, results: store.Results | None) -> dict[str, obje
         "Capacities": f"{record.source or CAPACITIES}, {rows} rows",
         f"SHA-256 of {table.name}": hashlib.sha256(table.read_bytes()).hexdigest(),
         "Fit": ", ".join(f"{key} {value}" for key, value in fit if value is not None),
-        "Method": "After Zhang et al., with the departures listed in docs/ratings.md",
+        "Method": "After Zhang et al., with the departures listed in docs/method/ratings.md",
     }
     if results:
         found["Seed"] = results.resolved["seed"]

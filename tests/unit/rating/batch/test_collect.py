@@ -20,7 +20,13 @@ from spanlife.rating.capacity.result import Member, PathPoint, SolveResult
 from spanlife.rating.capacity.sweep import Candidate, Sweep
 from spanlife.rating.population.realisations import sample_table
 
-SMALL = ["realisations=2", "ages_years=[100]", "configurations=[ELC, ALC]", "scenarios=[{}]"]
+SMALL = [
+    "sampling={}",
+    "realisations=2",
+    "ages_years=[100]",
+    "configurations=[ELC, ALC]",
+    "scenarios=[{}]",
+]
 
 
 def made_up(steps):

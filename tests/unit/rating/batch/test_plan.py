@@ -14,7 +14,13 @@ from spanlife.rating.batch.plan import plan, with_batches
 from spanlife.rating.capacity import result
 from spanlife.traffic.library import library_file
 
-BASE = ("realisations=3", "ages_years=[100, 160]", "configurations=[ELC, ALC]", "scenarios=[{}]")
+BASE = (
+    "sampling={}",
+    "realisations=3",
+    "ages_years=[100, 160]",
+    "configurations=[ELC, ALC]",
+    "scenarios=[{}]",
+)
 REPAINT = (
     "{name: paint, interventions: [{action: repaint, age_years: 120, coating_life_years: 25}]}"
 )

@@ -45,14 +45,29 @@ def test_the_answer_gives_today_the_year_of_loss_and_the_limit():
         "Today (2010, age 110) the bridge is rated RA10 at 60 mph "
         "(90 % interval: RA10 throughout).",
         "If nothing is done, it loses RA10 in 2030 (interval: 2025 to 2035). "
-        "A limit of 20 mph would keep it until 2045.",
+        "A limit of 20 mph would keep it until 2045 (interval: 2040 to 2050).",
     ]
 
 
 def test_a_lost_ra_comes_with_the_limit_that_restores_it():
     lines = Answer(alone(FALLING, today=2040)).lines()
     assert "rated RA8" in lines[0]
-    assert lines[2] == "A limit of 20 mph would allow RA10 until 2045."
+    assert lines[2] == (
+        "A limit of 20 mph would allow RA10 until 2045 (interval: 2040 to 2050); the limit's "
+        "interval is 20 mph throughout."
+    )
+
+
+def test_a_limit_is_as_uncertain_as_the_rating_under_it():
+    assert Answer(alone(FALLING, today=2043)).lines()[2] == (
+        "A limit of 20 mph might allow RA10, but that is not proved: the limit's interval is no "
+        "speed to 20 mph, and the rating at 20 mph could be RA9."
+    )
+
+
+def test_without_repairs_the_speed_allowed_never_rises():
+    outlook = alone((9, 6, 8.5, 2)).outlook()
+    assert [outlook.speed_limit(8, age) for age in AGES] == [60, 20, 20, None]
 
 
 def test_today_is_never_extrapolated():

@@ -20,6 +20,7 @@ from spanlife.orchestration.shipped import DEMO, examples
 from spanlife.rating.batch.budget import budget
 from spanlife.rating.decisions.fitting import fit_folder
 from spanlife.rating.decisions.inputs import STIFFENED, input_cautions
+from spanlife.rating.decisions.inspected import inspection_cautions
 from spanlife.rating.study import RatingStudy, plausible
 from spanlife.report.rating import page
 from spanlife.structure.layout import SIDES, laid_regions
@@ -150,6 +151,7 @@ def test_the_examples_raise_no_false_alarm(name):
     assert study.kind == "rating" or study.cautions() == []
     # The case study's skew leaves panels shorter than any that was verified, which is said.
     on_mesh = budget(study).warnings if name == "case-study" else ()
+    on_mesh = tuple(inspection_cautions(study)) if name == "riveted" else on_mesh  # A true one.
     assert [each for bridge in bridges for each in input_cautions(bridge)] == list(on_mesh)
 
 

@@ -36,6 +36,8 @@ SCREEN_MARGIN = 1.2
 """No push is needed if the code gives every panel this multiple of the load at which it ends."""
 CLOSE, MOST_AT_ONCE = 1.05, 3
 """So many places within that factor of the weakest are refined with it."""
+USUAL_GAIN, MOST_IN_ALL = 1.6, 5
+"""So are those of other kinds within that factor, which would otherwise need a push of their own."""
 MOST_GAIN = 2.0
 """A refined panel that outlasts the code by more has shed load to its coarse neighbours."""
 MAY_SWAY = 2.0
@@ -116,8 +118,13 @@ class _Search:
 
     def _weakest_places(self, position: Position) -> frozenset[Place]:
         loads = self.ranking.untested(position)
-        close = (i for i in np.argsort(loads, kind="stable") if loads[i] <= CLOSE * loads.min())
+        order, kinds = np.argsort(loads, kind="stable").tolist(), self.ranking.kinds
+        close = (i for i in order if loads[i] <= CLOSE * loads.min())
         places = list(dict.fromkeys(self.hand.sites[i][0] for i in close))[:MOST_AT_ONCE]
+        below = min(WORTH_PUSHING * self.least, USUAL_GAIN * loads.min())
+        firsts = {kinds[i]: i for i in reversed(order) if loads[i] < below}.values()
+        others = (self.hand.sites[i][0] for i in sorted(firsts, key=loads.__getitem__))
+        places = list(dict.fromkeys([*places, *others]))[:MOST_IN_ALL]
         if self.study.mesh.grading == "uniform":
             places += [place for place in self._number if place.member == "main girder"]
         return frozenset(places) | self.hand.unheld_neighbours(places)
