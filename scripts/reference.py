@@ -24,7 +24,7 @@ A study is one YAML file, and its `kind` decides which keys it takes.
 `spanlife check STUDY` finds mistakes without solving anything.
 
 - A key carries its unit: `web_thickness_mm`, `speeds_mph`.
-  Write the number with a decimal point, and [another unit](../docs/using/bridge.md#units) if you like.
+  Write a decimal point, and [another unit](../docs/using/bridge.md#units) if you like.
 - An unknown or repeated key is an error. The message gives the line and the remedy.
 - A file that a study names is found from the study's own folder.
 - `--set KEY=VALUE` changes a key for one command, as in `--set bridge.spans[0].length_m=8`.

@@ -37,7 +37,7 @@ SCREEN_MARGIN = 1.2
 CLOSE, MOST_AT_ONCE = 1.05, 3
 """So many places within that factor of the weakest are refined with it."""
 USUAL_GAIN, MOST_IN_ALL = 1.6, 5
-"""So are those of other kinds within that factor, which would otherwise need a push of their own."""
+"""So is the weakest of each other kind within that factor, to spare it a push of its own."""
 MOST_GAIN = 2.0
 """A refined panel that outlasts the code by more has shed load to its coarse neighbours."""
 MAY_SWAY = 2.0
