@@ -77,9 +77,11 @@ def supplied(bridge: Bridge) -> list[str]:
             deck.mass_kg_per_m is None
         )
         holds = "holds" if is_held(bridge, carrying) else "does not hold"
+        wider = deck.decking.spread_mm
+        spread = f"spreads a wheel {wider:g} mm wider" if wider else "does not spread a wheel"
         found.append(
-            f"The {deck.type} deck, by assumption, {mass}spreads a wheel "
-            f"{deck.decking.spread_mm:g} mm wider, and {holds} the top flanges under it."
+            f"The {deck.type} deck, by assumption, {mass}{spread}, and {holds} the top flanges "
+            "under it."
         )
     if bridge.joints.stiffness and not bridge.joints.stiffness_knm_per_rad:
         stiffness = f"{bridge.joints.stiffness / 1000:,.0f} kNm per radian"

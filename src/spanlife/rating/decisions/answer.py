@@ -120,7 +120,10 @@ class Answer:
         if best is None or best == self.ra or not (limit := self.speed_limit(best)):
             return []
         speed, slower = limit[0], self.outlook.at(self.age, limit[0])
-        doubt = f"the limit's interval is {self.speeds_for(best, self.age)[1]}"
+        interval = self.speeds_for(best, self.age)[1]
+        doubt = f"the limit's interval is {interval}"
+        if interval.startswith("no speed to "):
+            doubt = f"the limit is {interval.removeprefix('no speed to ')} at most and may be nil"
         if slower.low >= best:
             return [
                 f"A limit of {speed:g} mph would allow RA{best} {self._until(limit[1])}; {doubt}."
@@ -134,10 +137,9 @@ class Answer:
         """Return the highest speed at which an RA is carried, and its interval."""
         speeds = (self.outlook.speed_limit(ra, age, limit) for limit in range(3))
         value, low, high = ("no speed" if v is None else f"{v:g} mph" for v in speeds)
-        return (
-            value,
-            f"{low} throughout" if low == high else f"{low.removesuffix(' mph')} to {high}",
-        )
+        if low == high:
+            return value, f"{low} throughout"
+        return value, f"{low.removesuffix(' mph')} to {high}"
 
     def _until(self, loss: Loss) -> str:
         sure = loss.earliest == math.inf or math.isnan(loss.age)

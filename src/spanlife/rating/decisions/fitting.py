@@ -17,7 +17,7 @@ from spanlife.rating.batch import hand_table
 from spanlife.rating.batch.capacities import LIMIT_STATE
 from spanlife.rating.decisions.aimed import fit_aimed, plain_sample
 from spanlife.rating.decisions.answer import Answer
-from spanlife.rating.decisions.by_hand import above_hand_check
+from spanlife.rating.decisions.by_hand import above_hand_check, at_speeds
 from spanlife.rating.decisions.cautions import cautions, listed, ranked
 from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.decisions.inputs import assumptions, input_cautions
@@ -25,6 +25,7 @@ from spanlife.rating.decisions.losses import loss_table, scenario_table
 from spanlife.rating.decisions.measuring import worth_measuring
 from spanlife.rating.decisions.next_step import next_step
 from spanlife.rating.fragility import record as fit_record
+from spanlife.rating.fragility.assessment import TOP_RA
 from spanlife.rating.fragility.at_speed import has_dynamics
 from spanlife.rating.fragility.capacity_table import folded, read_capacities
 from spanlife.rating.fragility.record import FitRecord, read_record
@@ -96,14 +97,18 @@ class Fitted:
 
     def next_step(self) -> str:
         """Return the one thing to do next, for all the limit states."""
-        failed, above = False, False
+        failed, above, reserve = False, False, 0.0
         for each in self.each:
             ratings, answer = each.forecast.studied, Answer(each.forecast)
             ages = np.array(each.record.ages_years or ratings["age_years"])
             near = ratings[ratings["age_years"] == ages[np.abs(ages - answer.age).argmin()]]
             failed |= bool((each.capacities["outcome"] == "error").any())
             above |= bool(each._above_hand(near[near["speed_mph"] == answer.speed]))
-        return next_step({each.state: each.forecast for each in self.each}, failed, above)
+            if each.state == ONSET and each.hand_check is not None:
+                hand = at_speeds(each.hand_check, (answer.speed,))
+                own = hand[hand["age_years"].isin(near["age_years"])]["ra_continuous"].min()
+                reserve = min(own, TOP_RA) - answer.outlook.at(answer.age, answer.speed).value
+        return next_step({each.state: each.forecast for each in self.each}, failed, above, reserve)
 
     concerns = cautions  # Its name in release 0.1.
 

@@ -12,14 +12,22 @@ from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.decisions.measuring import to_measure
 from spanlife.rating.fragility.assessment import MOST_REALISATIONS, TOP_RA, ra_name
 
-WIDE_RA = 1.5
+WIDE_RA, LARGE_RESERVE_RA = 1.5, 3
 
 
-def next_step(forecasts: dict[str, Forecast], failed: bool, above_hand: bool) -> str:
-    """Return the most pressing step, for the forecasts of a study's limit states."""
+def next_step(
+    forecasts: dict[str, Forecast], failed: bool, above_hand: bool, reserve_ra: float
+) -> str:
+    """Return the most pressing step, for the forecasts of a study's limit states.
+
+    `reserve_ra` is how far the hand check rates above the onset of damage.
+    """
     if failed:
         return "Mend the cause of the failed solves, and run again."
     steps = [step for name, each in forecasts.items() for step in _steps(name, each, above_hand)]
+    if reserve_ra > LARGE_RESERVE_RA and "collapse" not in forecasts:
+        advice = "Before restricting traffic, add collapse to limit_states"
+        steps.append((4, f"{advice}: by hand, the bridge is much stronger than at first damage."))
     return min(steps, key=lambda each: each[0])[1]
 
 

@@ -10,6 +10,8 @@ from spanlife.report.page import Grid, grid
 from spanlife.report.rating.tables import DASH, age_label, some
 
 MOST_AGES = 12
+UNLOADED_BSU = 1000
+"""A member that would carry more takes next to none of the train, and is not listed."""
 
 
 def side_by_side(fitted: Fitted) -> Grid | None:
@@ -43,6 +45,7 @@ def hand_check(fitted: Fitted) -> Grid | None:
 def hand_grid(hand: pd.DataFrame, caption: str) -> Grid:
     """Return the weakest of some rows of a hand check, under each effect."""
     rows = hand.sort_values("capacity_bsu", kind="stable").drop_duplicates("effect")
+    rows = rows[rows["capacity_bsu"] <= max(UNLOADED_BSU, rows["capacity_bsu"].min())]
     table = {
         "Effect": rows["effect"],
         "Weakest place": rows["location"],

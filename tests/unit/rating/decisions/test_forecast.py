@@ -60,8 +60,8 @@ def test_a_lost_ra_comes_with_the_limit_that_restores_it():
 
 def test_a_limit_is_as_uncertain_as_the_rating_under_it():
     assert Answer(alone(FALLING, today=2043)).lines()[2] == (
-        "A limit of 20 mph might allow RA10, but that is not proved: the limit's interval is no "
-        "speed to 20 mph, and the rating at 20 mph could be RA9."
+        "A limit of 20 mph might allow RA10, but that is not proved: the limit is 20 mph at "
+        "most and may be nil, and the rating at 20 mph could be RA9."
     )
 
 
