@@ -83,6 +83,11 @@ def supplied(bridge: Bridge) -> list[str]:
             f"The {deck.type} deck, by assumption, {mass}{spread}, and {holds} the top flanges "
             "under it."
         )
+    if bridge.form != "deck type" and not all(span.is_framed for span in bridge.spans):
+        found.append(
+            "A cross girder that meets no stiffener is taken as cleated to the web, which it then "
+            "holds over its own depth. If it only sits on the flange, the rating may be too high."
+        )
     if bridge.joints.stiffness and not bridge.joints.stiffness_knm_per_rad:
         stiffness = f"{bridge.joints.stiffness / 1000:,.0f} kNm per radian"
         found.append(f"A {bridge.joints.type} joint is assumed to take {stiffness}.")
