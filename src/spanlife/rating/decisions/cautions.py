@@ -166,7 +166,7 @@ def _solves(capacities: pd.DataFrame) -> Iterator[str]:
         & outcome.isin(("damage", "lower_bound")),
         "ended early, and their last load, a lower bound, counts as damage": outcome
         == "lower_bound",
-        "failed under their own weight": (capacities["capacity_bsu"] == 0) & (outcome != "error"),
+        "failed under self-weight alone": (capacities["capacity_bsu"] == 0) & (outcome != "error"),
         "have a plate corroded through, which the model keeps 1 mm thick": capacities["perforated"],
     }
     counted = [f"{rows.sum()} {text}" for text, rows in findings.items() if rows.any()]

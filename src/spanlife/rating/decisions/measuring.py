@@ -1,6 +1,7 @@
 """What is worth measuring next: the readings that would narrow the answer most."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from spanlife.corrosion.settings import ALL_ZONES
 
 METAL = "metal"
 """Stands, beside the zones, for tests of the metal itself."""
-BINS, TAIL = 10, 0.1
+BINS, TAIL, ALIKE = 10, 0.1, 0.7
 FEWEST = 200
 """A smaller sample cannot tell one variable's effect from chance."""
 
@@ -68,13 +69,13 @@ def _zone(location: str) -> str:
     return f"{girder[1]}_{f'{flange[0]}_flange' if flange else 'web'}" if girder else "deck"
 
 
-def to_measure(zone: str) -> str:
-    """Return what to do about a zone, as a clause."""
-    if zone == METAL:
+def to_measure(shares: Mapping[str, float]) -> str:
+    """Return what to do about the zones that matter about as much as the first, as a clause."""
+    first, most = next(iter(shares.items()))
+    if first == METAL:
         return "test samples of the metal, and enter its yield stress"
-    where = (
-        "the cross girders and any rail bearers"
-        if zone == "deck"
-        else f"the {zone.replace('_', ' ')}"
+    zones = (zone for zone, share in shares.items() if share >= ALIKE * most and zone != METAL)
+    where = " and ".join(
+        "the deck's beams" if zone == "deck" else f"the {zone.replace('_', ' ')}" for zone in zones
     )
     return f"take thickness readings on {where}, and give them to `spanlife calibrate`"

@@ -64,7 +64,7 @@ def _steps(state: str, forecast: Forecast, above_hand: bool) -> Iterator[tuple[i
     if above_hand:
         yield 4, "Account for the difference from the hand check, or else take its lower rating."
     if zones := record.worth_measuring.get(state):
-        yield 5 if now.low < TOP_RA else 7, f"To learn most, {to_measure(next(iter(zones)))}."
+        yield 5 if now.low < TOP_RA else 7, f"To learn most, {to_measure(zones)}."
     earliest = answer.loss(answer.ra, answer.speed).earliest if answer.ra is not None else math.nan
     if answer.age + 1 < earliest < math.inf:
         yield 6, f"Inspect and rate it again before {answer.calendar.date(earliest)}."

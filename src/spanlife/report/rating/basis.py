@@ -29,8 +29,8 @@ def basis(results: Results | None, source: str | None) -> dict[str, str]:
     checked, unchecked = _checks(study)
     return {
         "Factors": str(study.partial_factors),
-        "Checked": f"{listed(checked, 20).capitalize()}.",
-        "Not checked": f"{listed(unchecked, 20).capitalize()}.",
+        "Checked": f"{'; '.join(checked).capitalize()}.",
+        "Not checked": f"{'; '.join(unchecked).capitalize()}.",
         "Measured": " ".join(_measured(study))
         or "Nothing: no reading, defect or survey is entered.",
         "Assumed": " ".join([*assumed(study), *supplied(study.bridge)])

@@ -48,12 +48,12 @@ def hand_grid(hand: pd.DataFrame, caption: str) -> Grid:
     rows = rows[rows["capacity_bsu"] <= max(UNLOADED_BSU, rows["capacity_bsu"].min())]
     table = {
         "Effect": rows["effect"],
-        "Weakest place": rows["location"],
-        "Load": rows["configuration"],
+        "Static capacity, BSU": rows["capacity_bsu"],
         "Resistance": [
             f"{x:,.0f} {u}" for x, u in zip(rows["resistance"], rows["unit"], strict=True)
         ],
-        "Static capacity, BSU": rows["capacity_bsu"],
+        "Load": rows["configuration"],
+        "Weakest place": rows["location"],
     }
     return grid(pd.DataFrame(table), caption, {"Static capacity, BSU": ".1f"})
 

@@ -119,10 +119,10 @@ def _measure(zones: dict[str, float]) -> str:
         return ""
     names = ("the metal's strength" if z == METAL else z.replace("_", " ") for z in zones)
     shares = ", ".join(
-        f"{name} {share:.0%}" for name, share in zip(names, zones.values(), strict=True)
+        f"{name} {100 * share:.0f} %" for name, share in zip(names, zones.values(), strict=True)
     )
     return (
-        f"{to_measure(next(iter(zones))).capitalize()}. Of what decides which bridges are the "
+        f"{to_measure(zones).capitalize()}. Of what decides which bridges are the "
         f"weakest, the shares are: {shares}."
     )
 

@@ -36,11 +36,11 @@ def _draw(axes: Axes, drawn: Drawn) -> None:
         drawn.name,
         f"web {top.depth:.0f} x {top.web:.3g}",
         f"plates {top.width:.0f} x {top.plates:.3g}, {bottom.width:.0f} x {bottom.plates:.3g}",
-        f"A = {area:,.0f} mm$^2$",
-        f"I = {second / 1e6:,.0f} x 10$^6$ mm$^4$",
+        f"A = {area:,.0f} mm²",
+        f"I = {second / 1e6:,.0f} x 10⁶ mm⁴",
     ]
     if top.holes or bottom.holes:
-        lines.append(f"net I = {drawn.properties(net=True)[1] / 1e6:,.0f} x 10$^6$ mm$^4$")
+        lines.append(f"net I = {drawn.properties(net=True)[1] / 1e6:,.0f} x 10⁶ mm⁴")
     axes.set_title("\n".join(lines), fontsize=9, y=0, pad=-6, va="top")
     axes.set_aspect("equal")
     axes.autoscale_view()
