@@ -16,7 +16,9 @@ from running import (
     SPANLIFE,
     alive,
     assert_same_capacities,
+    capacities,
     cheapest_first,
+    spanlife,
     wait_for,
 )
 
@@ -68,6 +70,22 @@ def test_smoke_survives_a_cancelled_job_and_a_killed_controller(rig, undisturbed
     rules = {job["comment"].split("_")[1] for job in queue.values()}
     assert rules == {"sweep", "solve", "frequencies"}
     assert {job["partition"] for job in queue.values()} == {"main"}
+
+
+def test_aimed_rounds_killed_on_slurm_choose_what_one_local_core_does(rig, tmp_path):
+    sampling = "sampling={strategy: aimed, round_solves: 2, budget_solves: 3}"
+    changes = (sampling, "realisations=300", "ages_years=[130]")
+    aimed = [word for change in changes for word in ("--set", change)]
+    local = tmp_path / "local"
+    spanlife("run", SMOKE, "--out", local, "--cores", 1, *aimed)
+    rig.inject(capacities(local)["solve"].iloc[-1], "any", HOLD)
+    with rig.running(*aimed, *SLURM) as run:
+        rig.held(run)
+        run.kill()
+    rig.mend()
+    rig.run(*aimed, *SLURM)
+    assert_same_capacities(rig.out, local)
+    assert (rig.out / "ratings.csv").read_bytes() == (local / "ratings.csv").read_bytes()
 
 
 def test_a_job_out_of_time_continues_with_site_settings(rig, undisturbed):
