@@ -45,6 +45,7 @@ from spanlife.structure.layout import idle_region
 
 LIMIT = 0.05
 MODES, STEPS, POSITIONS = 16, 4, 3
+FINER = 1.9
 FINE_WITHIN = 1.25
 """Brute force's mesh is fine wherever theory's bound is within this of the likely capacity."""
 INFORMATIVE = (0.25, 3.0)
@@ -210,6 +211,7 @@ def audit(job):
     study = load_study(folder / "study.yaml")
     bridge, (configuration,) = realisation(study, 1, AGE_YEARS), study.configurations
     default = kept(folder / "default.json", lambda at: solve(study, bridge, configuration, at))
+    most = max(most, FINER * default.cost.elements)  # The default may have refined itself.
     brute = kept(folder / "brute.json", lambda at: BruteForce(study, at).capacity(most))
     excess = default.capacity_bsu / max(brute.capacity_bsu, 1e-9) - 1 if default.capacity_bsu else 0
     both = " | ".join(

@@ -29,6 +29,8 @@ SLICE_M = 0.05
 
 _Left = Callable[[Plate, Array, ArrayLike], Array]
 """What is left of a plate at points, given its drawn thickness."""
+RIM = 0.15
+"""The greatest share of a flange's width that is a rim."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,22 @@ def ends(
         return left_at(bridge, plate, loss, points, drawn, known)
 
     return tuple(_end(bridge, mesh, bearing, left, metal) for bearing in mesh.bearings)
+
+
+def overhangs(mesh: Mesh) -> list[int]:
+    """Return the flange elements that stand on a bearing beyond the edge of its stiffener.
+
+    A bearing is a line, which would punch through them where a real sole plate does not. `ends`
+    gives them no share of the reaction. At a pier the flange is working, so only a rim counts.
+    """
+    stiffened = [p.nodes[0] for p in mesh.plates if p.part == "bearing stiffener"]
+    found: list[int] = []
+    for bearing in mesh.bearings:
+        bare = ~np.isin(bearing.nodes, np.concatenate(stiffened))
+        for node, share in zip(bearing.nodes[1::2], (bare * bearing.shares)[1::2], strict=True):
+            own = np.flatnonzero((mesh.elements == node).any(axis=1)).tolist() if share else []
+            found += own if len(own) == 1 or 1.5 * share < RIM else []
+    return found
 
 
 def _end(bridge: Bridge, mesh: Mesh, bearing: Bearing, left: _Left, metal: Metal) -> End:

@@ -31,6 +31,16 @@ def test_a_bearing_stiffener_has_its_drawn_outstand_and_stands_on_the_flange(out
         assert np.isin(flat.nodes[[0, -1]], flanges).all()
 
 
+@pytest.mark.parametrize(("outstand", "rims"), [(115, 8), (150, 0)])
+def test_a_bearing_does_not_punch_through_the_flange_beyond_its_stiffener(outstand, rims):
+    model = model_of({"outstand_mm": outstand})
+    elastic = model.mesh.nodes[model.mesh.elements[model.shells.elastic]]
+    girder = model.study.bridge.girder_spacing_m / 2
+    assert len(elastic) == rims
+    assert (np.abs(np.abs(elastic[..., 1]) - girder) > outstand / 1000 - 1e-6).all()
+    assert (elastic[..., 2] == 0).all()
+
+
 def test_crushing_takes_the_stiffener_and_fifteen_thicknesses_of_web():
     two_spans = {"spans": [{"length_m": 3.6, "bays": 3}] * 2}
     end, pier, *_ = model_of({"outstand_mm": 90, "thickness_mm": 10}, two_spans).ends

@@ -13,7 +13,7 @@ from spanlife.calculix.shells import GRAVITY, ShellModel, State
 from spanlife.rating.capacity.loading import rail_load
 from spanlife.rating.population.realisations import Realisation
 from spanlife.rating.study import RatingStudy
-from spanlife.structure.ends import End, ends
+from spanlife.structure.ends import End, ends, overhangs
 from spanlife.structure.forms import form_of
 from spanlife.structure.gauges import Gauges, elastic_allowance, equivalent_strain
 from spanlife.structure.loads import deck_mass, downward
@@ -78,6 +78,7 @@ class BridgeModel:
         for plate in mesh.plates:
             tapered[plate.elements] = is_main_web(plate)
             elastic[plate.elements] = not plate.is_assessed
+        elastic[overhangs(mesh)] = True
         return ShellModel(
             nodes=mesh.nodes,
             elements=mesh.elements,
