@@ -66,13 +66,17 @@ class Run:
             os.environ["XDG_CACHE_HOME"] = str(out / STATE / "cache")
             return cls(out, Schedule(parts=()))
         os.environ.update(modules.carried(os.environ))
-        if managed:
-            return cls(out, Schedule.model_validate_json(Path(NEXT).read_bytes()))
         try:
-            return cls(out, _plan(config, configfiles, out, deployed))
+            if managed:
+                schedule = Schedule.model_validate_json(Path(NEXT).read_bytes())
+            else:
+                schedule = _plan(config, configfiles, out, deployed)
         except SpanlifeError as error:
             print(f"Error: {error}", file=sys.stderr)
             sys.exit(error.exit_status)
+        for rounds in filter(None, (part.rounds for part in schedule.parts)):
+            _forget_broken_rounds(out, out / rounds)
+        return cls(out, schedule)
 
     def start(self, *, deployed: bool) -> None:
         """Take the folder, once there is work. Jobs `deployed` by conda have their own solver."""
@@ -166,6 +170,15 @@ class Run:
         if not (self.out / SUMMARY).exists():
             return ""
         return f"{(self.out / SUMMARY).read_text(encoding='utf-8')}Report: {self.out / REPORT}"
+
+
+def _forget_broken_rounds(out: Path, folder: Path) -> None:
+    """Have rounds chosen again, as they were, from the first that has had a solve deleted."""
+    broken = False
+    for number, chosen in enumerate(rounds_in(folder), 1):
+        broken |= not all((out / task.folder / TASK).exists() for task in chosen.tasks)
+        if broken:
+            (folder / f"{number}.json").unlink(missing_ok=True)
 
 
 def _plan(
