@@ -134,14 +134,14 @@ def write(
     subtitle: str = "",
     warnings: Sequence[str] = (),
     provenance: Mapping[str, object] | None = None,
-    summary: Sequence[tuple[str, str]] = (),
+    sheet_lines: Sequence[tuple[str, str]] = (),
     inputs: Mapping[str, object] | None = None,
-    tables: Sequence[str] | None = None,
+    sheet_files: Sequence[str] | None = None,
     **values: object,
 ) -> None:
     """Render a template to `path`. All text is escaped.
 
-    A report also gets its workbook, of the `tables` beside it: by default, all of them.
+    A report also gets its workbook, of `sheet_lines` and `sheet_files`: by default, every table.
     """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("spanlife.report"),
@@ -158,13 +158,13 @@ def write(
         "Page written by": f"spanlife {__version__} on Python {platform.python_version()}",
     }
     if exported := path.name == "report.html":
-        lines = [("Report", title), *summary, *(("Note", each) for each in warnings)]
+        lines = [("Report", title), *sheet_lines, *(("Note", each) for each in warnings)]
         sheets: dict[str, Any] = {
             "Summary": [*lines, *((k, str(v)) for k, v in (provenance or {}).items())]
         }
         sheets |= {"Inputs": [("Key", "Value"), *inputs.items()]} if inputs else {}
         every = sorted(each.name for each in path.parent.glob("*.csv"))
-        write_workbook(path.parent, sheets, every if tables is None else tables)
+        write_workbook(path.parent, sheets, every if sheet_files is None else sheet_files)
     text = environment.get_template(template).render(
         title=title,
         subtitle=subtitle,

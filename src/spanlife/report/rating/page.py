@@ -45,9 +45,9 @@ def write(out: Path) -> None:
         subtitle=_subtitle(fitted),
         warnings=_cautions(fitted, results),
         provenance=_provenance(fitted, results),
-        summary=[*answers, ("Next", step), *grounds.items()],
+        sheet_lines=[*answers, ("Next", step), *grounds.items()],
         inputs=inputs,
-        tables=[
+        sheet_files=[
             *OUTPUTS[:-1],
             *((AS_READ,) if record.source else (CAPACITIES, "hand_check.csv", "aimed.csv")),
         ],

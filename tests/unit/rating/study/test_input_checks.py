@@ -193,6 +193,7 @@ def test_the_run_its_summary_and_its_report_carry_the_cautions(tmp_path):
     told, summary = planning.notes(study, planning.schedule(study)), fit_folder(tmp_path, study)
     page.write(tmp_path)
     report = html.unescape((tmp_path / "report.html").read_text("utf-8"))
+    report = re.sub("</?code>", "`", report)
     for text in ("\n".join(told), "\n".join(summary), report):
         assert text.count("mesh.panel_divisions is below") == text.count(STIFFENED) == 1
 
