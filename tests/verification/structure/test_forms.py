@@ -85,8 +85,11 @@ def test_a_flexible_joint_turns_by_its_moment_over_its_stiffness(tmp_path):
         state = LinearSolver(tmp_path).static("frames", model.shells, [forces])[0]
         return np.abs(state.displacement[tops, 1]).mean()
 
-    added = spread({"stiffness_knm_per_rad": 2000}) - spread({})
-    assert added == pytest.approx(1000 * (1.2 - 0.4 / 2) ** 2 / 2e6, rel=0.05)
+    soft, stiff = (spread({"stiffness_knm_per_rad": k}) for k in (1000, 2000))
+    added = 1000 * (1.2 - 0.4 / 2) ** 2 / 2e6
+    assert soft - stiff == pytest.approx(added, rel=0.02)
+    # Its flanges are not joined, so the web's edge gives a little too.
+    assert stiff - spread({}) > added
 
 
 @pytest.mark.parametrize("bearers", [False, True])
