@@ -108,11 +108,11 @@ def _local_shares(readings: Sequence[Reading], depth: Law, patterns: Patterns) -
         if reading.along is not None:
             stretch = min(int(reading.along * STRETCHES), STRETCHES - 1)
             stretches[stretch].append(reading.loss / depth(reading.age_years))
-    # The zone's own scatter counts as that of one more reading, so a stretch gains weight evenly.
-    usual = np.var([x for fractions in stretches.values() for x in fractions] or [0.0])
+    # One or two readings say little of their own scatter, so the zone's stands in, and fades.
+    usual = np.std([x for fractions in stretches.values() for x in fractions] or [0.0]) + 0.3
     for stretch, fractions in stretches.items():
         count, middle = len(fractions), (stretch + 0.5) / STRETCHES
-        chance = math.sqrt((np.var(fractions) + usual / count) / count) + 0.3 / count**2
+        chance = np.std(fractions) / math.sqrt(max(count - 1, 1)) + usual / count**3
         yield patterns.share_that_loses(float(np.mean(fractions) - chance), middle)
 
 
