@@ -45,7 +45,7 @@ def test_aimed_rounds_survive_a_failed_solve_and_a_larger_budget_keeps_them(rig)
     assert "withheld" in set(pd.read_csv(rig.out / "ratings.csv").status)
     before = capacities(rig.out)
     failed = before.solve[before.outcome == "error"].item()
-    shutil.rmtree(rig.out / "solves" / failed)
+    shutil.rmtree(rig.out / failed)
     rig.run("--cores", 2, *settings(*aimed, "sampling.budget_solves=5"))
     after = capacities(rig.out)
     assert after.solve[:4].tolist() == before.solve.tolist() and len(after) == 5

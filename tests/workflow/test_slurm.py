@@ -78,7 +78,7 @@ def test_aimed_rounds_killed_on_slurm_choose_what_one_local_core_does(rig, tmp_p
     aimed = [word for change in changes for word in ("--set", change)]
     local = tmp_path / "local"
     spanlife("run", SMOKE, "--out", local, "--cores", 1, *aimed)
-    rig.inject(capacities(local)["solve"].iloc[-1], "any", HOLD)
+    rig.inject(Path(capacities(local)["solve"].iloc[-1]).name, "any", HOLD)
     with rig.running(*aimed, *SLURM) as run:
         rig.held(run)
         run.kill()
