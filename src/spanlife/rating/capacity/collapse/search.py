@@ -157,9 +157,10 @@ class _Search:
         return None if survived or path.check is None else path.check.place
 
     def _limit(self, position: Position) -> float:
-        """A push need not pass what another position carried."""
+        """A push need not pass what another position, an end post or a rivet carries."""
         others = (path.finding.load for p, path in self.paths.items() if p is not position)
-        return float(min([self.study.collapse.reach, *others]))
+        ends = (loads.min() for loads in self._ends().values())
+        return float(min([self.study.collapse.reach, *others, *ends]))
 
     def _bowed(self, position: Position, expected: float) -> list[Bowed]:
         """Return the weakest panel of each flange that may sway. A main one runs for a span."""
