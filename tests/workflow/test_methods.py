@@ -3,9 +3,12 @@
 import shutil
 
 import pandas as pd
+import pytest
 from running import SMOKE, capacities
 
 from spanlife.files.yaml import dump_yaml
+
+pytestmark = pytest.mark.long
 
 
 def settings(*changes):

@@ -14,7 +14,7 @@ PAGE = (Path(__file__).parents[2] / "docs/tutorial.md").read_text(encoding="utf-
 LIGHTER = ["--set", "solve.max_load_factor=0.2", "--set", "ages_years=[141]", "--cores", "1"]
 
 
-@pytest.mark.tutorial
+@pytest.mark.long
 def test_the_tutorial_can_be_followed(tmp_path):
     said = ""
     for kind, block in re.findall(r"```(sh|yaml)\n(.*?)```", PAGE, re.DOTALL):

@@ -47,6 +47,7 @@ def unstiffened(tmp_path, **span):
     return solve(study, realisation(study, 1, 121), "ELC", tmp_path)
 
 
+@pytest.mark.long
 def test_stiffeners_at_twice_the_spacing_weaken_a_web(tmp_path):
     assert unstiffened(tmp_path, bays=3).capacity_bsu == pytest.approx(16.71, rel=0.02)
 

@@ -56,6 +56,7 @@ def test_the_section_forces_are_those_of_statics(surveyed):
     assert live == pytest.approx(simple_span(rating_train(beam()), 6).max_moment / 2, rel=0.03)
 
 
+@pytest.mark.long
 def test_a_stocky_girder_collapses_near_its_plastic_moment(surveyed, tmp_path):
     # The top flange is over half of the area, so the plastic neutral axis lies in it.
     plastic = 239e6 * (0.3 * 0.01 * 0.6 + 0.02 * 0.6 * 0.3)
