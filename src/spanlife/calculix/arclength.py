@@ -134,6 +134,8 @@ class Driver:
     harmless: tuple[str, ...] = ()
     most_iterations: int | None = None
     """In one increment. CalculiX does not always keep to its own limit."""
+    impatient: bool = False
+    """Give up a restarted step once it diverges. Each must then be of one increment."""
 
     def step(
         self, job: str, start: Point | None, line: Line, cards: str = ""
@@ -173,6 +175,7 @@ class Driver:
             meter=self.meter,
             harmless=self.harmless,
             most_iterations=self.most_iterations,
+            impatient=self.impatient and start is not None,
         )
         if not run.converged:
             self.discard(job)

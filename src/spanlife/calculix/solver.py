@@ -34,6 +34,7 @@ _NO_EQUILIBRIUM = re.compile(
     r"|increment size smaller than minimum|no convergence)"
 )
 _MESSAGE = re.compile(r"\*(?:ERROR|WARNING).*(?:\n(?!\s*\*(?:ERROR|WARNING)).*\S.*){0,3}")
+_CORRECTION = re.compile(r"largest correction to disp= *([\d.]+e[-+]\d+) in")
 _PR_SET_PDEATHSIG = 1
 
 
@@ -101,11 +102,13 @@ def run_deck(
     meter: Meter | None = None,
     harmless: tuple[str, ...] = (),
     most_iterations: int | None = None,
+    impatient: bool = False,
 ) -> Run:
     """Write `job`.inp in `folder` and solve it.
 
     Any warning is a DeckError, unless it matches one of the `harmless` patterns. CalculiX can
     iterate for ever, past its own limit: an increment that passes `most_iterations` has failed.
+    So has an `impatient` deck of one increment, as soon as it is seen to diverge.
     """
     folder.mkdir(parents=True, exist_ok=True)
     (folder / f"{job}.inp").write_text(deck, encoding="utf-8")
@@ -113,7 +116,7 @@ def run_deck(
     results.unlink(missing_ok=True)
     (folder / "spooles.out").unlink(missing_ok=True)
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    status = _execute(folder, job, log, stall_seconds, most_iterations)
+    status = _execute(folder, job, log, stall_seconds, most_iterations, impatient)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     said = log.read_text(errors="replace")
     iterations = len(re.findall(r"^ iteration \d+", said, re.MULTILINE))
@@ -123,7 +126,10 @@ def run_deck(
         meter.seconds += after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
         per_mb = 1024**2 if sys.platform == "darwin" else 1024
         meter.peak_mb = max(meter.peak_mb, after.ru_maxrss / per_mb)
-    return Run(status is not None and _converged(status, said, log, harmless), iterations, results)
+    # The whole log decides, so the result does not depend on when it was last looked at.
+    if status is None or (impatient and _diverges(said)):
+        return Run(False, iterations, results)
+    return Run(_converged(status, said, log, harmless), iterations, results)
 
 
 def read_messages(said: str) -> list[str]:
@@ -132,7 +138,12 @@ def read_messages(said: str) -> list[str]:
 
 
 def _execute(
-    folder: Path, job: str, log: Path, stall_seconds: float, most_iterations: int | None
+    folder: Path,
+    job: str,
+    log: Path,
+    stall_seconds: float,
+    most_iterations: int | None,
+    impatient: bool,
 ) -> int | None:
     """Return the exit status, or None if the solver was stopped for iterating too long."""
     with log.open("wb") as sink:
@@ -155,6 +166,8 @@ def _execute(
                     size, heard = grown, time.monotonic()
                     if most_iterations and _iteration(log, size) > most_iterations:
                         return None
+                    if impatient and _diverges(log.read_text(errors="replace")):
+                        return None
         raise SolverError(
             f"CalculiX hung: it printed nothing for {stall_seconds:g} s and was stopped. See {log}."
         )
@@ -168,6 +181,15 @@ def _iteration(log: Path, size: int) -> int:
     with log.open("rb") as said:
         said.seek(max(size - 20_000, 0))
         return max(map(int, re.findall(rb"\n iteration (\d+)", said.read())), default=0)
+
+
+def _diverges(said: str) -> bool:
+    """Tell whether a correction after the second has outgrown the first, which is the whole step.
+
+    Such a step all but never converges, and CalculiX would give it several more iterations.
+    """
+    sizes = [float(size) for size in _CORRECTION.findall(said)]
+    return any(size > sizes[0] for size in sizes[2:])
 
 
 def _die_with_parent() -> None:

@@ -51,6 +51,17 @@ def test_a_run_is_read_and_metered(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("sizes", "then", "converged"),
+    [("1 3 0.5", "", True), ("1 0.5 2", "", False), ("1 0.5 2", "exec sleep 600", False)],
+)
+def test_a_diverging_step_fails_however_soon_it_is_seen(sizes, then, converged, faulty, tmp_path):
+    line = 'echo " largest correction to disp= ${size}e-03 in node 1 and dof 1"'
+    faulty(f"for size in {sizes}; do {line}; done\n{then}\necho Job finished")
+    run = run_deck(tmp_path, "job", ARCH + PRINTED, stall_seconds=60, impatient=True)
+    assert run.converged == converged
+
+
+@pytest.mark.parametrize(
     ("deck", "said"),
     [
         ("*INCLUDE,INPUT=absent.inp\n" + ARCH + PRINTED, "absent.inp"),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
@@ -77,6 +78,15 @@ class _Line:
             offset = np.reshape([np.interp(age, anchors, each) for each in flat], (3, -1))
             yield age, np.minimum.accumulate(np.maximum(self.quantile(age) + offset, 0), axis=1)
 
+    @cached_property
+    def _survivors_share(self) -> float:
+        """The rated load over the highest applied, if every bridge survives. It errs low.
+
+        Model factors scatter the survivors too, and the solved ones move their quantile a little.
+        """
+        shares = self.corrected.pushed_to / self.corrected.most_bsu
+        return 0.999 * float(np.quantile(shares, 0.9 * self.corrected.fit.damage_probability))
+
     def failed_near(self, age: float) -> int:
         """Count the failed solves at this age, or at the studied ages on either side."""
         near = [max(a for a in self.ages if a <= age), min(a for a in self.ages if a >= age)]
@@ -84,7 +94,7 @@ class _Line:
 
     def assessed(self, age: float, loads: Array) -> list[Assessment]:
         when, fit = self.at(age), self.corrected.fit
-        held = loads[0] >= 0.999 * self.corrected.limits(when, self.speeds)
+        held = loads[0] >= self._survivors_share * self.corrected.limits(when, self.speeds)
         beyond = "extrapolated" if self.corrected.is_beyond_solves(when) else "aimed"
         statuses = ["no_damage" if each else beyond for each in held]
         if self.failed_near(age):

@@ -137,6 +137,7 @@ class Stepper:
             study.solve.stall_minutes * 60,
             self.journal.meter,
             most_iterations=2 * MOST_ITERATIONS,
+            impatient=True,
         )
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.decisions.losses import RA_NUMBERS, Calendar, Gain, gain
@@ -43,6 +44,19 @@ class Answer:
         """The RA number at `age`."""
         return ra_number(self.outlook.at(self.age, self.speed).value)
 
+    @cached_property
+    def row(self) -> dict[Any, Any]:
+        """The governing row of ratings.csv that is nearest to `age`, at line speed."""
+        table = self.forecast.ratings
+        own = (table["scenario"] == self.forecast.baseline) & (table["speed_mph"] == self.speed)
+        rows = table[own].assign(distance=(table["age_years"] - self.age).abs())
+        return rows.sort_values(["distance", "ra_continuous"]).to_dict("records")[0]
+
+    @property
+    def is_held(self) -> bool:
+        """Whether the rating is short of RA10 only because no more load was applied."""
+        return self.row.get("status") == "no_damage" and self.ra != TOP_RA
+
     def lines(self) -> list[str]:
         """Return the whole answer, with today's rating first."""
         return [
@@ -57,13 +71,14 @@ class Answer:
         rating, record = self.outlook.at(self.age, self.speed), self.forecast.record
         if math.isnan(rating.value):
             return f"{self._now()} the bridge has no rating, because solves failed or are missing."
-        verdict = "does not carry even RA0" if self.ra is None else f"is rated RA{self.ra}"
+        failing = "is not proved to carry" if self.is_held else "does not carry"
+        verdict = f"{failing} even RA0" if self.ra is None else f"is rated RA{self.ra}"
         low, high = ra_name(rating.low), ra_name(rating.high)
         interval = f"{low} throughout" if low == high else f"{low} to {high}"
         return (
             f"{self._now()} the bridge {verdict} {at_speed(self.speed)} "
             f"({100 * record.fit.confidence:g} % interval: {interval})."
-        )
+        ) + " The load applied was too low to prove more." * self.is_held
 
     def loss(self, ra: int, speed: float) -> Loss:
         """Return the first loss of `ra`, or the next if it has been won back by now."""

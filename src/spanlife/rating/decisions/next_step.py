@@ -34,7 +34,7 @@ def next_step(
 def _steps(state: str, forecast: Forecast, above_hand: bool) -> Iterator[tuple[int, str]]:
     """Yield each with its rank."""
     answer, record = Answer(forecast), forecast.record
-    now, row = answer.outlook.at(answer.age, answer.speed), _nearest(answer)
+    now, row = answer.outlook.at(answer.age, answer.speed), answer.row
     doubtful = ra_name(now.low) != ra_name(now.high)
     if record.speeds_mph == (0,) and record.source:
         yield (
@@ -51,7 +51,7 @@ def _steps(state: str, forecast: Forecast, above_hand: bool) -> Iterator[tuple[i
         )
     ):
         yield 1, f"Solve at today's age: add {today:g} to ages_years."
-    if row["status"] == "no_damage" and now.value < TOP_RA:
+    if answer.is_held:
         yield 2, "Push further, to prove a higher RA: raise solve.max_load_factor."
     if forecast.is_aimed:
         if min(now.high, TOP_RA) - max(now.low, -1) > WIDE_RA:
@@ -69,14 +69,6 @@ def _steps(state: str, forecast: Forecast, above_hand: bool) -> Iterator[tuple[i
     if answer.age + 1 < earliest < math.inf:
         yield 6, f"Inspect and rate it again before {answer.calendar.date(earliest)}."
     yield 8, "Check the basis below against the drawings and the latest inspection."
-
-
-def _nearest(answer: Answer) -> dict[Any, Any]:
-    """Return the governing row of ratings.csv that is nearest to today, at line speed."""
-    ratings = answer.forecast.ratings
-    own = (ratings["scenario"] == answer.forecast.baseline) & (ratings["speed_mph"] == answer.speed)
-    rows = ratings[own].assign(distance=(ratings["age_years"] - answer.age).abs())
-    return rows.sort_values(["distance", "ra_continuous"]).to_dict("records")[0]
 
 
 def _more_bridges(row: dict[Any, Any], own_run: bool) -> str:

@@ -1,10 +1,14 @@
 """Aimed sampling on invented populations, whose 5 % capacity comes from two million bridges."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from spanlife.rating.aiming.choice import RANDOM_EVERY
 from spanlife.rating.aiming.notes import sampling_notes
+from spanlife.rating.aiming.tables import aimed_tables
 from spanlife.verification.populations import WHEN, WORLDS, World, sample
 
 
@@ -34,6 +38,20 @@ def test_an_estimate_that_explains_nothing_falls_back_to_plain_sampling():
     _, picks = sample(World(scatter=0.35), seed=1, size=2000, budget=60)
     plain = [pick.realisation for pick in picks if pick.how == "plain"]
     assert plain and max(plain) <= 60 - 24 and len(picks) <= 60
+
+
+@pytest.mark.parametrize(("most_bsu", "status"), [(5.0, "no_damage"), (37.5, "aimed")])
+def test_survivors_with_model_factors_leave_the_interval_open_above(most_bsu, status):
+    standing, _ = sample(WORLDS["one mode"], seed=1, size=2000, budget=12)
+    factors = np.random.default_rng(1).lognormal(0, 0.11, 2000)
+    solves = standing.corrected.solves
+    solved = factors[solves["realisation"] - 1] * (solves["capacity_bsu"] + 4) - 4
+    changes = {"most_bsu": most_bsu, "model_factors": factors}
+    corrected = replace(standing.corrected, solves=solves.assign(capacity_bsu=solved), **changes)
+    found = aimed_tables(replace(standing, corrected=corrected), (0.0,), pd.DataFrame(), None)
+    row = found.ratings.iloc[0]
+    assert row["status"] == status
+    assert np.isnan(row["ra_continuous_high"]) == (status == "no_damage")
 
 
 def test_a_larger_budget_makes_the_same_solves_first():

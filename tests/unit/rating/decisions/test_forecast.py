@@ -49,6 +49,14 @@ def test_the_answer_gives_today_the_year_of_loss_and_the_limit():
     ]
 
 
+def test_a_bridge_that_survives_a_light_load_is_not_said_to_fail():
+    light = alone((-3, -3, -3, -3))
+    light.ratings["status"] = "no_damage"
+    said = Answer(light).today()
+    assert "is not proved to carry even RA0" in said and "too low to prove more" in said
+    assert "does not carry even RA0" in Answer(alone((-3, -3, -3, -3))).today()
+
+
 def test_a_lost_ra_comes_with_the_limit_that_restores_it():
     lines = Answer(alone(FALLING, today=2040)).lines()
     assert "rated RA8" in lines[0]
