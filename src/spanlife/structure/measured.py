@@ -12,7 +12,7 @@ from spanlife.structure.drawing import Bridge
 from spanlife.structure.drawing.inspection import Survey
 from spanlife.structure.drawing.riveted import plain_flat, plated
 from spanlife.structure.mesh import Array, Plate
-from spanlife.structure.patches import SNAP_M, Patch
+from spanlife.structure.patches import Patch
 
 FLOOR_M = 0.001
 FASTEST = 3.0
@@ -49,8 +49,8 @@ def patched(
     drawn = np.asarray(drawn, dtype=float)
     left, holes = drawn - general, np.zeros(general.shape, dtype=bool)
     for patch in (each for each in patches if each.is_on(plate)):
-        spare = 1.04 * SNAP_M * (centres is not None and plate.part == "web")
-        inside = patch.covers(points if centres is None else centres, spare)
+        meshed = patch.snapped(plate) if centres is not None and plate.part == "web" else patch
+        inside = meshed.covers(points if centres is None else centres)
         new = general * (patch.then / patch.now if patch.now else 0.0)
         gone = np.zeros_like(holes)
         if patch.kind == "renewed":

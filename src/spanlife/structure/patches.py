@@ -1,8 +1,8 @@
 """Rectangles of a main girder whose thickness has been measured, or changed by a repair."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,11 +59,20 @@ class Patch:
         height = min(self.box[3], plate.points[..., 2].max()) - max(self.box[2], 0.0)
         return {"web": (length, height), "stiffener": (height, 1.0)}.get(self.plate, (length, 1.0))
 
-    def covers(self, points: Array, spare: float = 0.0) -> NDArray[np.bool_]:
-        """Tell which points lie in it, or within `spare` of it."""
+    def snapped(self, web: Plate) -> Self:
+        """Return it with the nodes on its edges. One that has no line of its own is moved out."""
+        xs, zs = web.points[::2, 0, 0], web.points[0, ::2, 2]
+        start, end, low, high = (
+            1e-5 if np.abs(lines - edge).min() < 1e-6 else 1.04 * SNAP_M
+            for edge, lines in zip(self.box, (xs, xs, zs, zs), strict=True)
+        )
+        return replace(self, box=tuple(np.add(self.box, (-start, end, -low, high)).tolist()))
+
+    def covers(self, points: Array) -> NDArray[np.bool_]:
+        """Tell which points lie in it."""
         x, z, (start, end, low, high) = points[..., 0], points[..., 2], self.box
-        wide = SNAP_M if self.plate == "stiffener" else spare
-        return (start - wide <= x) & (x <= end + wide) & (low - spare <= z) & (z <= high + spare)
+        wide = SNAP_M if self.plate == "stiffener" else 0.0
+        return (start - wide <= x) & (x <= end + wide) & (low <= z) & (z <= high)
 
 
 def box_of(bridge: Bridge, extent: Extent) -> Box:

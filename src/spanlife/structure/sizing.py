@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from spanlife.structure.drawing import Bridge, Side
+from spanlife.structure.measured import FLOOR_M
 from spanlife.structure.mesh import Array, Place, divide
 from spanlife.structure.patches import Patch, with_edges
 from spanlife.structure.settings import MeshSettings
@@ -19,6 +20,11 @@ ACROSS_PATCH = 1 / 3
 """A patch gets this share of a panel's divisions across its shorter side."""
 SMALLEST_ELEMENT_PER_DEPTH = 0.3
 """But no element need be smaller than this share of a fine panel's."""
+MAY_BUCKLE = 3.0
+"""A patch may buckle first if its t^3 / b^2 is under this multiple of the drawn web's. With its
+edges clamped it would tie at 0.6, so that leaves a factor of five for the sample's scatter."""
+ACROSS_BUCKLE, SMALLEST_IN_BUCKLE = 4 / 3, 0.1
+"""The first two shares, for such a patch."""
 
 
 @dataclass(frozen=True)
@@ -85,12 +91,16 @@ class Sizing:
         if self.rough or (patch.kind, patch.plate) != ("measured", "web"):
             return math.inf
         (first, last), (start, end, low, high) = self.bridge.ends(patch.side), patch.box
-        depth, divisions = (
-            self.bridge.girder(patch.side).depth_mm / 1000,
-            self.settings.panel_divisions,
-        )
+        girder = self.bridge.girder(patch.side)
+        depth, web = girder.depth_mm / 1000, girder.web_thickness_mm / 1000
         shorter = min(min(end, last) - max(start, first), min(high, depth) - max(low, 0))
-        return max(shorter / ACROSS_PATCH, SMALLEST_ELEMENT_PER_DEPTH * depth) / divisions
+        left = web - (web - patch.size) * (patch.now / patch.then if patch.then else 1.0)
+        slender = left**3 / shorter**2 < MAY_BUCKLE * web**3 / depth**2
+        if slender and patch.size > FLOOR_M and shorter < depth / ACROSS_BUCKLE:
+            size = max(shorter / ACROSS_BUCKLE, SMALLEST_IN_BUCKLE * depth)
+        else:
+            size = max(shorter / ACROSS_PATCH, SMALLEST_ELEMENT_PER_DEPTH * depth)
+        return size / self.settings.panel_divisions
 
     def strip_columns(self, place: Place) -> int:
         """Return the fewest columns across a thin strip of a main web."""

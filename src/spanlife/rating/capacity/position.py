@@ -19,6 +19,9 @@ from spanlife.structure.mesh import Array
 
 WORTH_MOVING = 0.99
 """The train is moved to a position that is expected to leave less than this share of the load."""
+RIVAL, MOST_RIVALS = 1.06, 2
+"""Theory ranks positions only to that factor where axles bear straight on a main web. There, so
+many more within it are solved."""
 WORTH_PUSHING = 0.98
 """The same, once a push has found a capacity."""
 BOWED_MARGIN = 1.2
@@ -44,6 +47,10 @@ class Position:
         cls, placement: Placement | None, rough: BridgeModel, permanent: Demand, train: Demand
     ) -> Self:
         return cls(placement, rough, Estimate.of(rough, permanent, train), (permanent, train))
+
+    @property
+    def layout(self) -> int:
+        return self.placement.layout if self.placement else 0
 
     @cached_property
     def theory(self) -> Array:
@@ -110,8 +117,18 @@ class Search:
             if weakest is None or (
                 ready and least[weakest] >= WORTH_MOVING * min(least[ready], most)
             ):
+                weakest = self._rival(least, min(least[ready], most)) if ready else None
+            if weakest is None:
                 return ready
             self.linearised(weakest)
+
+    def _rival(self, least: dict[Position, float], load: float) -> Position | None:
+        if self.positions[0].rough.study.bridge.form != "deck type":
+            return None
+        near = (p for p in least if p not in self.solved and least[p] < RIVAL * load)
+        seen = {each.layout for each in self.solved}  # Another layout is the least like these.
+        first = min(near, key=lambda p: (p.layout in seen, least[p]), default=None)
+        return first if len(self.solved) <= MOST_RIVALS else None
 
     def expected(self, position: Position, corrections: Array | None = None) -> Array:
         """Return the load at damage for each site, as well as it is known."""

@@ -1,5 +1,6 @@
 """Moves the train over the bridge as built, and keeps each position that is some plate's worst."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from spanlife.rating.population.realisations import as_built
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.limit_states import UNLIMITED
 from spanlife.structure.loads import downward
-from spanlife.structure.mesh import Array
+from spanlife.structure.mesh import Array, Indices
 from spanlife.structure.stations import Tracks
 
 JACK_N = 1e7
@@ -55,7 +56,8 @@ def sweep(study: RatingStudy, folder: Path, *, moving: bool = True) -> Sweep:
     influences = Influence.of_tracks(model, solver).items()
     tried = [each for tracks, own in influences for each in _candidates(model, own, tracks)]
     shares = np.array([_effects(model, each.demand) for each in tried])
-    critical = [tried[i] for i in np.unique(shares.argmax(axis=0)[shares.max(axis=0) > 0])]
+    worst = [shares.argmax(axis=0)[shares.max(axis=0) > 0], *_rivals(model, tried)]
+    critical = [tried[i] for i in np.unique(np.concatenate(worst))]
     critical.sort(key=lambda c: Estimate.of(model, standing.permanent, c.demand).first_damage)
     jacks = standing.jacks or _jacks(model, solver, standing.permanent, critical)
     return standing.model_copy(update={"alc": tuple(critical), "jacks": jacks})
@@ -85,6 +87,16 @@ def _jacks(
         own[bearing.nodes] = -JACK_N * bearing.shares
     states = solver.static("jacks", model.shells, [downward(each) for each in sizes])
     return tuple(Demand.of(model, state) for state in states)
+
+
+def _rivals(model: BridgeModel, tried: list[Candidate]) -> Iterator[Indices]:
+    """Yield each layout's own worst position for every main panel that axles bear straight on."""
+    if model.study.bridge.form == "deck type":
+        main = [panel.place.member == "main girder" for panel in model.mesh.panels]
+        shares = np.array([panel_shares(model, each.demand)[0, main] for each in tried])
+        layouts = np.array([each.placement and each.placement.layout for each in tried])
+        for layout in np.unique(layouts):
+            yield (shares * (layouts == layout)[:, None]).argmax(axis=0)
 
 
 def _effects(model: BridgeModel, demand: Demand) -> Array:

@@ -21,7 +21,6 @@ def inspection_cautions(study: RatingStudy) -> Iterator[str]:
             "Measure them, and enter them in bridge.defects."
         )
     yield from _at_bearings(bridge)
-    yield from _thin_patches(bridge)
     for name, girder in (
         ("main_girders", bridge.main_girders),
         ("centre_girder", bridge.centre_girder),
@@ -34,17 +33,6 @@ def inspection_cautions(study: RatingStudy) -> Iterator[str]:
                     "thicknesses past its rivets. The model does not let it ripple, so ratings may "
                     "be too high: give a narrower width_mm."
                 )
-
-
-def _thin_patches(bridge: Bridge) -> Iterator[str]:
-    for i, defect in enumerate(bridge.defects):
-        web = bridge.girder(defect.girder).web_thickness_mm
-        if defect.plate == "web" and 0 < defect.remaining_mm < 0.4 * web:
-            yield (
-                f"bridge.defects[{i}] is so thin that the default mesh may not resolve its buckle, "
-                "and ratings may be too high. Compare a run with mesh.refinement: 2."
-            )
-            return
 
 
 def _at_bearings(bridge: Bridge) -> Iterator[str]:

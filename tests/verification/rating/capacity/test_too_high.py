@@ -23,7 +23,8 @@ CASES = Path(__file__).with_name("cases")
 
 def solved(name, folder, index=1):
     study = load_study(CASES / f"{name}.yaml")
-    return solve(study, realisation(study, index, study.ages_years[0]), "ELC", folder)
+    bridge = realisation(study, index, study.ages_years[0])
+    return solve(study, bridge, study.configurations[0], folder)
 
 
 def test_a_flange_sways_though_a_web_elsewhere_takes_the_first_modes(tmp_path):
@@ -46,6 +47,11 @@ def test_a_bowed_web_is_not_screened(tmp_path):
     assert (found.screened, found.mode) == (False, "panel buckling")
     assert found.capacity_bsu == pytest.approx(34.9, rel=0.05)
     assert found.buckling_bsu > 1.5 * 37.5, "a flat web would have passed the screen"
+
+
+def test_axles_that_bear_on_a_web_find_their_worst_position(tmp_path):
+    """Theory alone prefers a position that gives 23.1. The right value is the audit's."""
+    assert solved("deck-type", tmp_path).capacity_bsu == pytest.approx(21.47, rel=0.03)
 
 
 def test_a_span_whose_neighbour_lifts_is_rated_as_a_simple_span(tmp_path):
