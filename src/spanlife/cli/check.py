@@ -105,7 +105,8 @@ def _cost(schedule: Schedule, bridges: "Iterable[RatingStudy]") -> list[str]:
         sum(task.seconds for task in schedule.tasks) + sum(aimed),
         "at most " * bool(aimed),
     )
-    hours = f"{seconds / 3600:,.0f}" if seconds > 36_000 else f"{seconds / 3600:.2g}"
+    form = ",.0f" if seconds > 36_000 else ".1f" if seconds > 3400 else ".2g"
+    hours = format(seconds / 3600, form)
     saved = f" (equal bridges save {shared:,})" if shared else ""
     return [
         f"Solves: {most}{stages['solves'] + len(aimed):,}{saved}",

@@ -10,7 +10,7 @@ from spanlife.structure.drawing.riveted import plain_flat, plated
 from spanlife.structure.members import Member, along_x
 from spanlife.structure.mesh import MeshBuilder, Part, Place, Plate, divide
 from spanlife.structure.patches import with_edges
-from spanlife.structure.sizing import Sizing
+from spanlife.structure.sizing import Sizing, main_panels
 from spanlife.structure.stations import crossing, deck_band, span_ends, stiffeners
 
 SHORTEST_COLUMN_M = 0.05
@@ -62,8 +62,7 @@ def add_main_girder(builder: MeshBuilder, sizing: Sizing, side: Side) -> None:
         flats = dict.fromkeys(inner, plain_flat(drawing))
         flats |= dict.fromkeys((start, end), plain_flat(drawing, bearing=True))
         name, soles = f"{side} girder, span {span}", []
-        for n, ends in enumerate(pairwise([start, *inner, end]), 1):
-            place = Place("main girder", f"{name}, panel {n}", span, side)
+        for place, ends in main_panels(bridge, span, side).items():
             soles.append(_add_panel(girder, sizing, place, {x: flats[x] for x in ends}))
         for n, x in enumerate(inner, 1):
             place = Place("main girder", f"{name}, after panel {n}", span, side)

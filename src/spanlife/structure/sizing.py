@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 from spanlife.structure.drawing import Bridge, Side
@@ -10,7 +11,7 @@ from spanlife.structure.measured import FLOOR_M
 from spanlife.structure.mesh import Array, Place, divide
 from spanlife.structure.patches import Patch, with_edges
 from spanlife.structure.settings import MeshSettings
-from spanlife.structure.stations import deck_band
+from spanlife.structure.stations import deck_band, span_ends, stiffeners
 
 LONG_COLUMN_PER_DEPTH = 0.65
 LONG_DECK_COLUMN_PER_DEPTH = 2.0
@@ -25,6 +26,15 @@ MAY_BUCKLE = 3.0
 edges clamped it would tie at 0.6, so that leaves a factor of five for the sample's scatter."""
 ACROSS_BUCKLE, SMALLEST_IN_BUCKLE = 4 / 3, 0.1
 """The first two shares, for such a patch."""
+
+
+def main_panels(bridge: Bridge, span: int, side: Side) -> dict[Place, tuple[float, float]]:
+    """Return the ends of each panel of one girder in one span."""
+    start, end = span_ends(bridge, span, bridge.girder_offset(side), continuous=bridge.continuous)
+    return {
+        Place("main girder", f"{side} girder, span {span}, panel {n}", span, side): ends
+        for n, ends in enumerate(pairwise([start, *stiffeners(bridge, span, side), end]), 1)
+    }
 
 
 @dataclass(frozen=True)
@@ -60,7 +70,7 @@ class Sizing:
                 sizes.append(self._fine_deck_size(deck - floor))
             if in_deck and low > deck - bearers - 1e-9 and "rail bearer" in members:
                 sizes.append(self._fine_deck_size(bearers))
-            over = (p for p in self.patches if p.box[2] < (low + high) / 2 < p.box[3])
+            over = (p for p in self._fine_patches if p.box[2] < (low + high) / 2 < p.box[3])
             sizes += [self._patch_size(p) for p in over if in_deck or p.side == side]
             closer = [
                 rows
@@ -85,6 +95,20 @@ class Sizing:
             least = min([size, *(1.5 * self._patch_size(p) for p in over)])
             counts.append(self._count(end - start, least / max(closer, default=1)))
         return counts
+
+    @cached_property
+    def _fine_patches(self) -> list[Patch]:
+        """Rows run through the whole bridge, so a patch in a coarse panel asks for none."""
+        spans, uniform = range(1, len(self.bridge.spans) + 1), self.settings.grading == "uniform"
+        return [
+            patch
+            for patch in self.patches
+            if any(
+                (uniform or place in self.fine) and patch.box[0] < end and start < patch.box[1]
+                for span in spans
+                for place, (start, end) in main_panels(self.bridge, span, patch.side).items()
+            )
+        ]
 
     def _patch_size(self, patch: Patch) -> float:
         """Return the size of element that lets a thin patch of web buckle, or a hole deform."""
