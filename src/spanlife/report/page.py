@@ -8,6 +8,7 @@ import base64
 import io
 import math
 import platform
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -102,7 +103,7 @@ def cell(value: Any, spec: str = "") -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if spec and isinstance(value, Real):
-        return format(value, spec)
+        return re.sub(r"^-(?=[0.]*$)", "", format(value, spec))
     if isinstance(value, Real) and not isinstance(value, Integral):
         return format(value, ".0f" if 1e4 <= abs(float(value)) < 1e7 else ".4g")
     return str(value)

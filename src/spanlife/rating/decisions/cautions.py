@@ -175,8 +175,8 @@ def _solves(capacities: pd.DataFrame) -> Iterator[str]:
 
 
 def _equations(bde: pd.DataFrame) -> Iterator[str]:
-    if len(higher := bde[bde["status"] == "rates_higher"]):
+    if (bde["status"] == "rates_higher").any():
         yield (
-            f"At {_ages(higher)} a BDE in bde.csv rates higher than the fragilities at some "
-            "speeds. Use the table of ratings."
+            "A BDE in bde.csv rates higher than the fragilities at some speeds. Use the table of "
+            "ratings."
         )

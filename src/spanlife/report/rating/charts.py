@@ -38,13 +38,15 @@ def timeline(
 ) -> Figure:
     """Draw ratings and their intervals against `start` plus age."""
     figure = Figure(figsize=(WIDTH, 3.3))
-    axes = figure.subplots()
+    axes, bottom = figure.subplots(), 0.0
     for (name, outlook), colour, dashes in zip(
         outlooks.items(), cycle(COLOURS), cycle(("-", "--", "-.")), strict=False
     ):
         ages = np.union1d(outlook.ages, np.linspace(outlook.ages[0], outlook.ages[-1], 200))
         ratings = [outlook.at(age, speed) for age in ages]
         value, low, high = np.minimum([[r.value, r.low, r.high] for r in ratings], TOP_RA).T
+        if (value < 0).all():  # It would not show at all.
+            bottom = -RA0_BSU
         marks = np.searchsorted(ages, outlook.ages if len(outlook.ages) < 30 else []).tolist()
         axes.fill_between(start + ages, low, high, color=colour, alpha=0.13, linewidth=0)
         axes.plot(
@@ -61,7 +63,10 @@ def timeline(
     if today is not None and first <= today <= last:
         axes.axvline(today, color=_GREY, linewidth=1, linestyle=":")
         axes.annotate("today", (today, 0.2), xytext=(3, 0), textcoords="offset points", color=_GREY)
-    axes.set(xlabel=axis, ylabel=f"RA {at_speed(speed)}", ylim=(0, 10.6), yticks=range(0, 11, 2))
+    if bottom:
+        axes.axhspan(bottom, 0, color=_GREY, alpha=0.12, linewidth=0, label="Below RA0")
+    ticks = np.arange(bottom, 11, 5 if bottom else 2)
+    axes.set(xlabel=axis, ylabel=f"RA {at_speed(speed)}", ylim=(bottom, 10.6), yticks=ticks)
     axes.locator_params(axis="x", integer=True)
     axes.ticklabel_format(axis="x", useOffset=False)
     figure.legend(loc="outside right upper")

@@ -15,11 +15,14 @@ from spanlife.rating.capacity.hand_check import HandCheck
 from spanlife.rating.capacity.model import build_model
 from spanlife.rating.capacity.result import FailedPanel, SolveResult
 from spanlife.rating.capacity.sweep import Sweep
+from spanlife.rating.decisions.fitting import Fitted
 from spanlife.rating.fragility.capacity_table import folded
 from spanlife.report.page import COLOURS, Grid, Picture, picture
 from spanlife.report.rating.charts import WIDTH
 from spanlife.report.rating.governing import Governing
 from spanlife.report.rating.limit_states import hand_grid
+
+MOST_TRIED = 30
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,16 @@ class Failure:
     hand_check: Grid | None
 
 
-def failure(found: Governing | None, results: Results | None, *, collapse: bool) -> Failure | None:
-    """Return that of the governing solve, if it was pushed."""
-    if not found or not results or not (result := _result(found, results)) or not result.panel:
+def failure(found: Governing | None, results: Results | None, fitted: Fitted) -> Failure | None:
+    """Return that of the governing solve, or else of the nearest that failed in a plate."""
+    if not found or not results:
         return None
+    each = ((one, _result(one, results)) for one in (found, *_like(found, fitted.capacities)))
+    shown, result = next((pair for pair in each if pair[1] and pair[1].panel), (None, None))
+    if not shown or not result or not result.panel:
+        return None
+    instead = "What governs has no plate to show, so this is the nearest solve that has. "
+    lead, found, collapse = instead * (shown is not found), shown, fitted.state == "collapse"
     row, hand = found.row, pd.DataFrame()
     if results.sweep:
         check = HandCheck.of(build_model(results.study, found.bridge(results)))
@@ -45,12 +54,20 @@ def failure(found: Governing | None, results: Results | None, *, collapse: bool)
     _path(path, result, hand)
     strokes = " Strokes show the tension in its mid-plane." * collapse
     caption = (
-        f"Bridge {row['realisation']} at age {row['age_years']:g} under {row['configuration']}, "
-        "where its push ended. Lines join points of equal sideways movement, in mm, and dashes "
-        f"are the other way.{strokes}"
+        f"{lead}Bridge {row['realisation']} at age {row['age_years']:g} under "
+        f"{row['configuration']}, where its push ended. Lines join points of equal sideways "
+        f"movement, in mm, and dashes are the other way.{strokes}"
     )
     table = hand_grid(hand, "EN 1993-1-5, for this same bridge.") if len(hand) else None
     return Failure(picture(figure, caption), table)
+
+
+def _like(found: Governing, table: pd.DataFrame) -> list[Governing]:
+    """Return the scenario's damaged solves, the nearest in age and then in capacity first."""
+    rows = table[(table["scenario"] == found.row["scenario"]) & (table["outcome"] == "damage")]
+    keys = ("age_years", "capacity_bsu")
+    near = sorted(rows.to_dict("records"), key=lambda r: [abs(r[k] - found.row[k]) for k in keys])
+    return [Governing(row, "") for row in near[:MOST_TRIED]]
 
 
 def _result(found: Governing, results: Results) -> SolveResult | None:

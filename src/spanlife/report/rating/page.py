@@ -95,7 +95,7 @@ def _state(fitted: Fitted, results: store.Results | None) -> dict[str, Any]:
         "tile": tables.tile(answer.outlook.at(answer.age, answer.speed)),
         "governs": found.sentence if found else "",
         "point": found and found.point,
-        "failure": failure(found, results, collapse=fitted.state == "collapse"),
+        "failure": failure(found, results, fitted),
         "speeds": tables.speed_limits(answer) if len(fitted.record.speeds_mph) > 1 else None,
         "measure": _measure(zones),
         "forecast": forecast,

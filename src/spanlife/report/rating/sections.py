@@ -35,7 +35,8 @@ def _draw(axes: Axes, drawn: Drawn) -> None:
     lines = [
         drawn.name,
         f"web {top.depth:.0f} x {top.web:.3g}",
-        f"plates {top.width:.0f} x {top.plates:.3g}, {bottom.width:.0f} x {bottom.plates:.3g}",
+        f"top {top.width:.0f} x {top.plates:.3g}",
+        f"bottom {bottom.width:.0f} x {bottom.plates:.3g}",
         f"A = {area:,.0f} mm²",
         f"I = {second / 1e6:,.0f} x 10⁶ mm⁴",
     ]
