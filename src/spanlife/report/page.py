@@ -27,6 +27,7 @@ from matplotlib.figure import Figure
 
 from spanlife._version import __version__
 from spanlife.files.atomic import write_text
+from spanlife.files.yaml import read_yaml
 from spanlife.report.workbook import FILE as WORKBOOK
 from spanlife.report.workbook import write_workbook
 
@@ -127,6 +128,17 @@ def grid(frame: pd.DataFrame, caption: str = "", formats: Mapping[str, str] | No
     )
 
 
+def _flattened(value: object, key: str = "") -> Iterator[tuple[str, object]]:
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield from _flattened(item, f"{key}.{name}".lstrip("."))
+    elif isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
+        for index, item in enumerate(value):
+            yield from _flattened(item, f"{key}[{index}]")
+    elif value is not None:
+        yield key, ", ".join(map(str, value)) if isinstance(value, list) else value
+
+
 def write(
     path: Path,
     template: str,
@@ -143,6 +155,7 @@ def write(
     """Render a template to `path`. All text is escaped.
 
     A report also gets its workbook, of `sheet_lines` and `sheet_files`: by default, every table.
+    Its `inputs` are by default those of the study beside it.
     """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("spanlife.report"),
@@ -159,6 +172,8 @@ def write(
         "Page written by": f"spanlife {__version__} on Python {platform.python_version()}",
     }
     if exported := path.name == "report.html":
+        if inputs is None and (resolved := path.with_name("resolved.yaml")).is_file():
+            inputs = dict(_flattened(read_yaml(resolved)))
         lines = [("Report", title), *sheet_lines, *(("Note", each) for each in warnings)]
         sheets: dict[str, Any] = {
             "Summary": [*lines, *((k, str(v)) for k, v in (provenance or {}).items())]

@@ -135,7 +135,9 @@ class RatedRoute:
             for caution in fitted.all_cautions():
                 bridges.setdefault(caution, []).append(name)
         found: list[str] = [*self.record.get("cautions", ())]
-        found += [f"{listed(names)}: {caution}" for caution, names in bridges.items()]
+        for caution, names in bridges.items():
+            every = len(names) == len(self.fits) > 1
+            found.append(f"{'Every bridge' if every else listed(names)}: {caution}")
         trains = self.record["trains"]
         if doubtful := [name for name in trains if trains[name]["standing"] == "unconfirmed"]:
             found.append(f"The axle loads of {listed(doubtful)} are unconfirmed.")
