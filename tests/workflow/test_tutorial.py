@@ -33,3 +33,4 @@ def test_the_tutorial_can_be_followed(tmp_path):
     results = spanlife.read_results(tmp_path / "mill-lane/results")
     assert set(results.ratings["limit_state"]) == {"onset", "collapse"}
     assert set(results.capacities["outcome"]) == {"survived"}
+    assert said.count("is not proved to carry even RA0") == 2 and "does not carry" not in said
