@@ -20,11 +20,11 @@ bridge:
   cross_girders: {depth_mm: 560.0, web_thickness_mm: 17.0, flange_width_mm: 332.0, flange_thickness_mm: 33.0}
   deck: {mass_kg_per_m: 800.0}
 corrosion:
-  law: {depth_mm: 1.0}
+  law: {kind: exponential, depth_mm: 1.0}
   sigma: 0.05
   zones:
     right_top_flange:
-      law: {depth_mm: 4.0}
+      law: {kind: exponential, depth_mm: 4.0}
 sampling:
   shape_along: {lower: 0.6, upper: 3.0}
   shape_across: {lower: 0.6, upper: 3.0}
