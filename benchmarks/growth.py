@@ -39,7 +39,7 @@ def deck_writing(scale: int, _: Path) -> Work:
 
 
 def fitting(scale: int, folder: Path) -> Work:
-    study = load_study(DEMO)
+    study = load_study(DEMO, ["sampling={}", f"realisations={30 * scale}"])
     keys = product(study.configurations, study.ages_years, range(1, 30 * scale + 1))
     table = pd.DataFrame(keys, columns=["configuration", "age_years", "realisation"])
     scatter = np.random.default_rng(1).normal(0, 0.3, len(table))
