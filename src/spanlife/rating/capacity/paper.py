@@ -27,9 +27,10 @@ class Paper:
     held: list[Position]
     audit: bool
     paths: dict[Position, Followed] = field(default_factory=dict)
+    pushes: int = 0
 
     @cached_property
-    def _ranking(self) -> Ranking:
+    def _kinds(self) -> list[tuple[str, str]]:
         rough = self.held[0].rough
         panels, plates = len(rough.mesh.panels), len(rough.gauges.plates)
         counts = {
@@ -39,8 +40,11 @@ class Paper:
             "end": len(rough.ends) + len(rough.seams),
         }
         effects = [effect for effect, count in counts.items() for _ in range(count)]
-        kinds = [(p.member, effect) for p, effect in zip(sites(rough), effects, strict=True)]
-        ranking = Ranking(lambda each: each.estimate.beyond_buckling(each.rough), kinds)
+        return [(p.member, effect) for p, effect in zip(sites(rough), effects, strict=True)]
+
+    @cached_property
+    def _ranking(self) -> Ranking:
+        ranking = Ranking(lambda each: each.estimate.beyond_buckling(each.rough), self._kinds)
         ranking.add(self.held)
         return ranking
 
@@ -52,21 +56,27 @@ class Paper:
             onset, stepper.measures = stepper.measures, Measures(linear, PAPER)
             push = PushBeyond(stepper, linear.model.study.solve)
             finding = push.go_on(samples)
-            load = max(finding.load, ranking.floors.get(position, 0.0))
-            found = (push.path, push.utilisations, replace(finding, load=load))
+            found = (push.path, push.utilisations, finding)
             path = Followed(stepper.measures, *found, screened is not None)
             stepper.measures = onset
-        self.paths[position] = path
-        load = path.finding.load
+        load, floor = path.finding.load, ranking.floors.get(position, 0.0)
+        self.paths[position] = replace(path, finding=replace(path.finding, load=max(load, floor)))
+        # On lifted bearings, theory's stresses are only a loose bound. The solve has the true ones.
+        theory, yields = ranking.loads[position], np.array([k[1] == "yield" for k in self._kinds])
+        theory[yields] = np.maximum(theory[yields], linear.estimate.yields)
         # A bridge that survives says only that theory's weakest site is no weaker than this.
         if path.finding.outcome == "survived":
-            load = max(load, ranking.loads[position].min())
+            load = max(load, theory.min())
         ranking.learn(position, np.ones(len(ranking.kinds), dtype=bool), load)
 
     def find(self) -> Fields:
         """Push whatever else might be weaker, and return the least."""
+        ranking, solver = self._ranking, self.search.solver
+        if not self.paths:  # If the bridge is weaker lifted, that saves pushing it held down too.
+            most = self.held[0].rough.study.solve.max_load_factor
+            ranking.add_lifted(min(float(ranking.least().min()), most), solver)
         self._push_weakest()
-        self._ranking.add_lifted(self._least, self.search.solver)
+        ranking.add_lifted(self._least, solver)
         self._push_weakest()
         position = min(self.paths, key=lambda each: self.paths[each].severity)
         path, elc, load = self.paths[position], is_elc(position.placement), self._least
@@ -87,7 +97,8 @@ class Paper:
 
     def _push_weakest(self) -> None:
         while position := self._ranking.next(WORTH_PUSHING * self._least):
-            name = f"paper{len(self.paths) + 1}-step"
+            self.pushes += 1
+            name = f"paper{self.pushes}-step"
             stepper = stepper_for(self.search.linearised(position), self.search, name)
             self.go_on(position, stepper, [])
             stepper.keep_only()

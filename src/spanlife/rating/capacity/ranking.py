@@ -35,8 +35,12 @@ class Ranking:
 
     def add_lifted(self, load: float, solver: LinearSolver) -> None:
         """Add each position that matters again, on the bearings that it touches at `load`."""
-        self.floors = lifted_off([(each, each.estimate) for each in self.loads], load, solver)
-        self.add(self.floors)
+        known = {(each.placement, each.rough.lifted) for each in self.floors}
+        held = [(each, each.estimate) for each in self.loads if each not in self.floors]
+        for each, floor in lifted_off(held, load, solver).items():
+            if (each.placement, each.rough.lifted) not in known:
+                self.floors[each] = floor
+                self.add([each])
 
     def expected(self, position: Position) -> Array:
         """Return the load that each site is thought to take."""

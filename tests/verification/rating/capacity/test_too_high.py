@@ -54,26 +54,35 @@ def test_axles_that_bear_on_a_web_find_their_worst_position(tmp_path):
     assert solved("deck-type", tmp_path).capacity_bsu == pytest.approx(21.47, rel=0.03)
 
 
-def test_a_span_whose_neighbour_lifts_is_rated_as_a_simple_span(tmp_path):
-    """A light 4 m span cannot hold down the end of an 8 m one, so the pier takes little moment."""
+LONG, SHORT = {"length_m": 8, "bays": 2}, {"length_m": 4, "bays": 1}
+
+
+def light_bridge(spans, **members):
     bridge = {
+        "spans": spans,
         "main_girders": {"depth_mm": 700, "web_thickness_mm": 20},
         "cross_girders": {"depth_mm": 450, "flange_width_mm": 320, "flange_thickness_mm": 35},
         "deck": {"mass_kg_per_m": 500},
     }
-    long, short = {"length_m": 8, "bays": 2}, {"length_m": 4, "bays": 1}
     mesh, loads = {"panel_divisions": 3}, {"alc_position_m": 3.1}
+    return plain_study(bridge | members, mesh=mesh, loads=loads, solve={"max_load_factor": 6})
+
+
+def test_a_span_whose_neighbour_lifts_is_rated_as_a_simple_span(tmp_path):
+    """A light 4 m span cannot hold down the end of an 8 m one, so the pier takes little moment."""
     found = {}
-    for name, spans in {"simple": [long], "continuous": [long, short]}.items():
-        study = plain_study(
-            bridge | {"spans": spans}, mesh=mesh, loads=loads, solve={"max_load_factor": 6}
-        )
+    for name, spans in {"simple": [LONG], "continuous": [LONG, SHORT]}.items():
+        study = light_bridge(spans)
         found[name] = solve(study, as_built(study), "ALC", tmp_path / name)
     simple, continuous = found.values()
     assert simple.uplift_bsu is None
     assert 0 < continuous.uplift_bsu < continuous.capacity_bsu
     assert continuous.uplift_at.endswith("support 3")
     assert continuous.capacity_bsu == pytest.approx(simple.capacity_bsu, rel=0.05)
+
+    paper = solve(study, as_built(study), "ALC", tmp_path / "paper", limit_state="paper")
+    assert paper.capacity_bsu == pytest.approx(simple.capacity_bsu, rel=0.05)
+    assert len(list(tmp_path.glob("paper/*-step001.inp"))) == 1, "held down, it is stronger"
 
     model = build_model(study, as_built(study), rough=True)
     train = downward(train_load(study, model.mesh, Placement(position_m=3.1)))
