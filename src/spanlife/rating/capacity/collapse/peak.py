@@ -16,11 +16,14 @@ from spanlife.rating.study.settings import Solve
 from spanlife.structure.mesh import Array
 
 PEAK, PLATEAU = "peak load", "plastic plateau"
+STUCK = "no equilibrium before a peak"
 FIRST_LOAD = 0.4
 """The share of the expected load to which the first step goes."""
 FIRST_ARC, LONGEST_ARC, SHORTEST_ARC = 0.35, 0.6, 0.005
 EASY_ITERATIONS = 7
 MOST_HALVINGS = 3
+MOST_RETREATS, OVERSHOOT = 2, 2.5
+"""From some states no step converges, however short. The push then goes back, and passes them."""
 STILL_RISING = 0.3
 FLAT = 0.01
 """A path has levelled off once its stiffness is under this share of the first."""
@@ -42,12 +45,29 @@ class PushToPeak:
         self._insert(0, self.stepper.estimated_start())
         if not self._start():
             return self._best("lower_bound", "no equilibrium under self-weight")
-        arc = FIRST_ARC
+        finding = self._follow(FIRST_ARC)
+        for _ in range(MOST_RETREATS):
+            if finding.reason != STUCK or len(self.path) < 4:
+                break
+            stuck, path, utilisations = finding, self.path.copy(), self.utilisations.copy()
+            finding = self._follow(self._retreat())
+            if finding.outcome == "lower_bound" and finding.load < stuck.load:
+                self.path, self.utilisations = path, utilisations
+                return stuck
+        return finding
+
+    def _retreat(self) -> float:
+        """Forget the last state, and return an arc that goes well beyond it."""
+        self.utilisations.pop()
+        passed = self._elastic.distance(self.path.pop().point, self.path[-1].point)
+        return min(max(OVERSHOOT * passed, FIRST_ARC / 2), LONGEST_ARC)
+
+    def _follow(self, arc: float) -> Finding:
         while not (finding := self._ended()):
             if self.stepper.taken >= self.settings.max_steps:
                 return self._best("lower_bound", "step limit before a peak")
             if arc < SHORTEST_ARC:
-                return self._best("lower_bound", "no equilibrium before a peak")
+                return self._best("lower_bound", STUCK)
             arc = self._advance(arc)
         return finding
 
