@@ -90,16 +90,26 @@ def _with_jacks(position: Position, held: Demand, forces: Array) -> Demand:
         + np.tensordot(forces, [getattr(each, name) for each in position.jacks], 1)
         for name in ("panels", "bearings", "sections")
     }
-    before, after = np.abs(held.sections), np.abs(added["sections"])
+    sections, jacks = np.array(added["sections"]), position.jacks
+    # The jacks' effects largely cancel, which their section forces show and their peaks do not.
+    peaks = np.abs(forces)[:, None] * [each.plates for each in jacks]
+    together = np.array([_scaled(position, each, sections - held.sections) for each in jacks])
+    chief = np.take_along_axis(together, peaks.argmax(axis=0)[None], axis=0)[0]
+    most = held.plates + np.minimum(peaks.sum(axis=0), chief)
+    added["plates"] = np.minimum(_scaled(position, held, sections), most)
+    return Demand(**{name: values.tolist() for name, values in added.items()})
+
+
+def _scaled(position: Position, known: Demand, sections: Array) -> Array:
+    """Return each plate's peak under these section forces, in proportion to a known demand's."""
+    before, after = np.abs(known.sections), np.abs(sections)
     growth = [
         after[:, own].max(axis=1) / (before[:, own].max(axis=1) + 1) for own in (MOMENTS, SHEARS)
     ]
     places = (panel.place for panel in position.rough.mesh.panels)
     ratios = dict(zip(places, np.max(growth, axis=0), strict=True))
     scaled = [ratios.get(plate.place, NEVER) for plate in position.rough.gauges.plates]
-    most = held.plates + np.abs(forces) @ [each.plates for each in position.jacks]
-    added["plates"] = np.minimum(np.multiply(held.plates, scaled), most)
-    return Demand(**{name: values.tolist() for name, values in added.items()})
+    return np.asarray(np.multiply(known.plates, scaled))
 
 
 def _estimate(search: Search, position: Position) -> Estimate:

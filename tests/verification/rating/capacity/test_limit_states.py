@@ -103,8 +103,15 @@ def test_the_estimate_of_a_population_follows_that_of_each_bridge(tmp_path):
 
 
 def test_jacks_lift_a_bearing_as_a_solve_without_its_spring_does(tmp_path):
-    spans = [{"length_m": 8, "bays": 2}, {"length_m": 4, "bays": 1}]
-    study = plain_study({"spans": spans}, loads={"alc_position_m": 3.1})
+    spans = [{"length_m": 8, "bays": 2}, {"length_m": 4, "bays": 2}]
+    bearers = {
+        "depth_mm": 400,
+        "web_thickness_mm": 12,
+        "flange_width_mm": 250,
+        "flange_thickness_mm": 20,
+    }
+    bridge = {"spans": spans, "rail_bearers": bearers | {"on_bearings": True}}
+    study = plain_study(bridge, loads={"alc_position_m": 3.1})
     solver, rough = LinearSolver(tmp_path), build_model(study, as_built(study), rough=True)
     search = Search.over(rough, sweep(study, tmp_path), "ALC", solver, Journal(tmp_path, Meter()))
     held = search.positions[0]
@@ -115,3 +122,10 @@ def test_jacks_lift_a_bearing_as_a_solve_without_its_spring_does(tmp_path):
     ours, theirs = (np.array(each.demands[1].sections)[:, MOMENTS] for each in (jacked, solved))
     assert ours == pytest.approx(theirs, abs=0.02 * theirs.max())
     assert jacked.estimate.first_damage == pytest.approx(solved.estimate.first_damage, rel=0.1)
+    # The jacks under rail bearers and girders all but cancel, so no plate may seem far weaker.
+    assert jacked.estimate.yields.min() == pytest.approx(solved.estimate.yields.min(), rel=0.1)
+    idle = [
+        plate.place.member == "rail bearer" and plate.place.span == 2
+        for plate in rough.gauges.plates
+    ]
+    assert jacked.estimate.yields[idle].min() > 0.5 * solved.estimate.yields[idle].min()
