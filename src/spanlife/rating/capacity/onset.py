@@ -32,6 +32,10 @@ def onset(search: Search, *, audit: bool, sequel: Sequel | None = None) -> Field
     held, paths = list(search.positions), _push_weakest(search, {}, audit, sequel)
     if lifted := lifted_positions(search, min(search.pushed.values())):
         search.positions += lifted
+        # Theory compares the two at its own low load, where lifting may yet have cost nothing.
+        weakest = min(paths, key=lambda each: paths[each].severity)
+        for twin in (each for each in lifted if each.placement == weakest.placement):
+            search.linearised(twin)
         paths |= _push_weakest(search, lifted, audit, None)
     position = min(paths, key=lambda each: paths[each].severity)
     path, elc = paths[position], is_elc(position.placement)

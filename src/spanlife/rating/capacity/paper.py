@@ -17,6 +17,10 @@ from spanlife.rating.capacity.ranking import WORTH_PUSHING, Ranking
 from spanlife.rating.capacity.reserves import by_member
 from spanlife.rating.capacity.steps import Sample, Stepper
 from spanlife.rating.capacity.uplift import first_uplift
+from spanlife.structure.mesh import Array
+
+USUAL_GAIN = 1.6
+"""A buckled web takes about this multiple of theory's load. It only orders the pushes."""
 
 
 @dataclass
@@ -44,9 +48,19 @@ class Paper:
 
     @cached_property
     def _ranking(self) -> Ranking:
-        ranking = Ranking(lambda each: each.estimate.beyond_buckling(each.rough), self._kinds)
+        ranking = Ranking(
+            lambda each: each.estimate.beyond_buckling(each.rough),
+            self._kinds,
+            weights=self._weights,
+        )
         ranking.add(self.held)
         return ranking
+
+    def _weights(self, position: Position) -> Array:
+        """Theory is far out only for webs, whose sites come first."""
+        weights = np.zeros(len(self._kinds))
+        weights[: len(position.rough.mesh.panels)] = position.estimate.weights
+        return weights
 
     def go_on(self, position: Position, stepper: Stepper, samples: list[Sample]) -> None:
         """Push one position, from any points that have been solved already."""
@@ -74,7 +88,7 @@ class Paper:
         ranking, solver = self._ranking, self.search.solver
         if not self.paths:  # If the bridge is weaker lifted, that saves pushing it held down too.
             most = self.held[0].rough.study.solve.max_load_factor
-            ranking.add_lifted(min(float(ranking.least().min()), most), solver)
+            ranking.add_lifted(min(USUAL_GAIN * float(ranking.least().min()), most), solver)
         self._push_weakest()
         ranking.add_lifted(self._least, solver)
         self._push_weakest()

@@ -24,10 +24,13 @@ class Ranking:
     kinds: Sequence[Hashable]
     """Of each site. Theory errs alike for sites of one kind."""
     most_gain: float = NEVER
+    weights: Callable[[Position], Array | float] = lambda _: 0.0
+    """The load factor that self-weight is worth to each site."""
     loads: dict[Position, Array] = field(default_factory=dict)
     floors: dict[Position, float] = field(default_factory=dict)
     """A position on lifted bearings cannot govern below the load that lifts them."""
-    _gains: dict[Hashable, float] = field(default_factory=dict)
+    _gains: dict[tuple[Hashable, bool], float] = field(default_factory=dict)
+    """For each kind: the gain on the train alone, and that with self-weight counted in."""
     _tested: dict[Position, Array] = field(default_factory=dict)
 
     def add(self, positions: Iterable[Position]) -> None:
@@ -43,10 +46,19 @@ class Ranking:
                 self.add([each])
 
     def expected(self, position: Position) -> Array:
-        """Return the load that each site is thought to take."""
-        gains = np.array([self._gains.get(kind, 1.0) for kind in self.kinds])
+        """Return the load that each site is thought to take.
+
+        Lifting a bearing trades self-weight for train, which costs a site more the stronger it
+        proves. A gain on the train alone would hide that, so the lower of the two gains counts.
+        """
+        loads, weights = self.loads[position], self.weights(position)
+        alone, whole = (
+            np.array([self._gains.get((kind, counted), 1.0) for kind in self.kinds])
+            for counted in (False, True)
+        )
+        gained = np.minimum(loads * alone, np.maximum((loads + weights) * whole - weights, 0))
         known = np.maximum(self._tested.get(position, 0.0), self.floors.get(position, 0.0))
-        return np.asarray(np.maximum(self.loads[position] * gains, known))
+        return np.asarray(np.maximum(gained, known))
 
     def least(self) -> Array:
         """Return each site's least load in any position."""
@@ -65,10 +77,13 @@ class Ranking:
     def learn(self, position: Position, tested: NDArray[np.bool_], load: float) -> None:
         """Take note that these sites carried `load`, which the weakest of them only just did."""
         self._tested[position] = np.where(tested, load, self._tested.get(position, -1.0))
-        ratios: dict[Hashable, float] = {}
-        for i in np.flatnonzero(tested).tolist():
-            ratio = min(load / self.loads[position][i], self.most_gain)
-            ratios[self.kinds[i]] = max(ratios.get(self.kinds[i], 0.0), ratio)
-        governing = max(ratios, key=ratios.__getitem__)
-        for kind, ratio in ratios.items():
-            self._gains[kind] = ratio if kind == governing else max(ratio, self._gains.get(kind, 1))
+        for counted in (False, True):
+            weights = counted * self.weights(position)
+            each = np.minimum((load + weights) / (self.loads[position] + weights), self.most_gain)
+            ratios: dict[Hashable, float] = {}
+            for i in np.flatnonzero(tested).tolist():
+                ratios[self.kinds[i]] = max(ratios.get(self.kinds[i], 0.0), each[i])
+            governing = max(ratios, key=ratios.__getitem__)
+            for kind, ratio in ratios.items():
+                least = 0.0 if kind == governing else self._gains.get((kind, counted), 1.0)
+                self._gains[kind, counted] = max(ratio, least)

@@ -6,7 +6,7 @@ So the hand check, which errs low, says which places could govern, and each of t
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -67,7 +67,8 @@ class _Search:
         self.study, self.bridge = self.held[0].rough.study, self.held[0].rough.realisation
         self.hand = HandCheck.of(build_model(self.study, self.bridge))
         self.is_end = np.array([effect in (END_POST, RIVETS) for _, effect in self.hand.sites])
-        self.ranking = Ranking(self._of_panels, self._kinds(), MOST_GAIN)
+        weights = cache(lambda position: self._checked(position).weights)
+        self.ranking = Ranking(self._of_panels, self._kinds(), MOST_GAIN, weights)
 
     @cached_property
     def _number(self) -> dict[Place, int]:
