@@ -167,7 +167,7 @@ def _solves(capacities: pd.DataFrame) -> Iterator[str]:
         "ended early, and their last load, a lower bound, counts as damage": outcome
         == "lower_bound",
         "failed under self-weight alone": (capacities["capacity_bsu"] == 0) & (outcome != "error"),
-        "have a plate corroded through, which the model keeps 1 mm thick": capacities["perforated"],
+        "had a plate corroded through, which the model keeps 1 mm thick": capacities["perforated"],
     }
     counted = [f"{rows.sum()} {text}" for text, rows in findings.items() if rows.any()]
     if counted:
