@@ -22,6 +22,7 @@ MEMBER = ("length_m", "determinant_length_m", "frequency_hz", "effect")
 OWN_FREQUENCY = "own_frequency_hz"
 LIMIT_STATE = "limit_state"
 UPLIFT = ("uplift_bsu", "uplift_at")
+STALLED = "stalled_bsu"
 FLAGS = ("screened", "audited", "perforated", "transverse_near_yield")
 COLUMNS = (
     *KEY,
@@ -34,7 +35,7 @@ COLUMNS = (
     OWN_FREQUENCY,
     *UPLIFT,
     LIMIT_STATE,
-    *("model_factor", "computed_bsu", "pick"),
+    *("model_factor", "computed_bsu", "pick", STALLED),
 )
 _EVERY_SPEED = tuple(range(MAX_SPEED_MPH + 1))
 
@@ -72,7 +73,7 @@ def row(
         cells |= {"model_factor": _short(model_factor), "computed_bsu": result.capacity_bsu}
         result = result.with_model_factor(model_factor)
     copied = ("capacity_bsu", "outcome", "mode", "location", "buckling_bsu", *FLAGS, *UPLIFT)
-    cells.update({name: getattr(result, name) for name in copied})
+    cells.update({name: getattr(result, name) for name in (*copied, STALLED)})
     cells.update(zip(POSITION, result.position_m or (), strict=False))
     cells.update(_member(result.member, frequencies) if result.member else {})
     reserves = [

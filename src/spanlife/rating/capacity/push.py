@@ -35,6 +35,8 @@ class Finding:
     check: int | None = None
     reason: str = ""
     """The mode, where it is not the check's own."""
+    stalled: float = math.inf
+    """The load of the first state from which no step converged, if the push went round it."""
 
 
 @dataclass

@@ -94,6 +94,8 @@ class SolveResult(Section):
     uplift_at: str = ""
     weight_bsu: float | None = None
     """For collapse: the train load that self-weight is worth, where the bridge fails."""
+    stalled_bsu: float | None = None
+    """For collapse: a lower load from which no step converged, and which a push went round."""
     screened: bool = False
     """Linear solves showed that the bridge plainly survives, so it was not pushed."""
     audited: bool = False

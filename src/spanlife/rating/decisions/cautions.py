@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from spanlife.probability.fragility import failure_bound
+from spanlife.rating.batch.capacities import STALLED
 from spanlife.rating.decisions.answer import Answer
 from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.fragility.assessment import TOP_RA, ra_name
@@ -28,6 +29,7 @@ def cautions(forecast: Forecast, capacities: pd.DataFrame, bde: pd.DataFrame) ->
         *lax_settings(forecast.record.fit),
         *_untested_deck(forecast),
         *_uplift(capacities),
+        *_stalled(capacities),
         *_fits(forecast),
         *_sample_size(forecast),
         *_long_gap(forecast),
@@ -89,6 +91,16 @@ def _uplift(capacities: pd.DataFrame) -> Iterator[str]:
             f"{first['uplift_bsu']:.1f} BSU static ({first['uplift_at'] or 'place not given'}). "
             "Each capacity is the lower of the bridge held down and lifted off. Check the bearing "
             "itself, and any bolts that hold it down."
+        )
+
+
+def _stalled(capacities: pd.DataFrame) -> Iterator[str]:
+    if STALLED in capacities and len(rows := capacities[capacities[STALLED].notna()]):
+        yield (
+            f"In {len(rows)} of {len(capacities)} cases, at {_ages(rows)}, a push went round a "
+            f"state from which it found no way on, first under {rows[STALLED].min():.1f} BSU "
+            "static. If the bridge is unstable there, its capacity is too high. Rely on no more "
+            f"than {STALLED} in capacities.csv, unless the hand check gives more."
         )
 
 

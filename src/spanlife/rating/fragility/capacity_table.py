@@ -20,6 +20,7 @@ from spanlife.rating.batch.capacities import (
     MEMBER,
     OWN_FREQUENCY,
     POSITION,
+    STALLED,
 )
 from spanlife.rating.capacity.result import Outcome
 from spanlife.rating.study.limit_states import ONSET, LimitStateName
@@ -44,6 +45,7 @@ _COLUMNS = (
     Column(OWN_FREQUENCY, required=False, minimum=0.01, maximum=MAX_OWN_HZ),
     Column("uplift_bsu", required=False),
     Column("uplift_at", "text", required=False),
+    Column(STALLED, required=False),
     Column("pick", "text", required=False),
     Column(LIMIT_STATE, "text", required=False, choices=get_args(LimitStateName)),
 )

@@ -57,9 +57,10 @@ def test_a_push_goes_round_a_dead_end_to_the_peak(dead):
     def is_dead_end(stepper, point):
         return dead is not None and stepper.solved[dead : dead + 1] == [point]
 
-    finding, _ = pushed(is_dead_end)
+    finding, push = pushed(is_dead_end)
     assert (finding.outcome, finding.reason) == ("damage", PEAK)
     assert 0.99 <= finding.load <= 1
+    assert finding.stalled == (math.inf if dead is None else push.stepper.solved[dead].load)
 
 
 def test_a_push_with_no_way_round_is_a_lower_bound_at_its_highest_equilibrium():

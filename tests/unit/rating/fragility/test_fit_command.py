@@ -92,6 +92,14 @@ def test_uplift_is_reported_with_its_first_load_and_place(tmp_path):
     assert "lifts in 2 of 30 cases, first under 9.0 BSU static (support 1)" in summary
 
 
+def test_a_push_that_went_round_a_dead_end_may_be_too_high(tmp_path):
+    stalls = {3: "12.5", 7: "9.04"}
+    lines = [f"{row},{stalls.get(i, '')}\n" for i, row in enumerate(rows(1).splitlines())]
+    _, summary = fitted(tmp_path, f"{HEADER.strip()},stalled_bsu\n{''.join(lines)}")
+    first = summary[summary.index("Note:") :].splitlines()
+    assert any("In 2 of 30 cases" in note and "under 9.0 BSU" in note for note in first[:3])
+
+
 def test_a_lower_bound_counts_as_damage(tmp_path):
     ratings, summary = fitted(tmp_path, HEADER + rows(1) + rows(2, "lower_bound"))
     assert ratings["ra_continuous"][0] == ratings["ra_continuous"][1]

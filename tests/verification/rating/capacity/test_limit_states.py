@@ -8,6 +8,7 @@ import pytest
 from spanlife.calculix.linear import LinearSolver
 from spanlife.calculix.solver import Meter
 from spanlife.rating.aiming.estimates import estimate
+from spanlife.rating.batch.capacities import row
 from spanlife.rating.batch.hand_table import hand_table
 from spanlife.rating.capacity.estimate import Estimate
 from spanlife.rating.capacity.journal import Journal
@@ -15,6 +16,7 @@ from spanlife.rating.capacity.loading import rating_train
 from spanlife.rating.capacity.model import build_model
 from spanlife.rating.capacity.position import Search
 from spanlife.rating.capacity.solve import solve
+from spanlife.rating.capacity.steps import Stepper
 from spanlife.rating.capacity.sweep import sweep
 from spanlife.rating.capacity.uplift import lifted_off
 from spanlife.rating.population.realisations import as_built, realisation
@@ -65,6 +67,24 @@ def test_a_stocky_girder_collapses_near_its_plastic_moment(surveyed, tmp_path):
     assert (found.outcome, found.member.effect) == ("damage", "bending")
     assert found.capacity_bsu == pytest.approx(25 * (plastic - dead) / live, rel=0.08)
     assert found.weight_bsu == pytest.approx(25 * dead / live, rel=0.1)
+    assert found.stalled_bsu is None
+
+
+@pytest.mark.long
+def test_a_dead_end_below_the_capacity_reaches_the_table(surveyed, tmp_path, monkeypatch):
+    solved, step = [], Stepper.step
+
+    def faulty(self, start, line):
+        if start in solved[2:3]:
+            return None
+        solved.extend(filter(None, [sample := step(self, start, line)]))
+        return sample
+
+    monkeypatch.setattr(Stepper, "step", faulty)
+    found = solve(beam(), as_built(beam()), "ELC", tmp_path, sweep=surveyed, limit_state="collapse")
+    cells = row(found, configuration="ELC", age_years=0, realisation=1, frequencies=[10])
+    assert found.outcome == "damage"
+    assert cells["stalled_bsu"] == pytest.approx(25 * solved[2].load)
 
 
 def test_a_bridge_that_the_code_clears_needs_no_push(surveyed, tmp_path):

@@ -1,7 +1,7 @@
 """Follows a plastic path by arc length until it has passed its greatest load."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -54,6 +54,7 @@ class PushToPeak:
             if finding.outcome == "lower_bound" and finding.load < stuck.load:
                 self.path, self.utilisations = path, utilisations
                 return stuck
+            finding = replace(finding, stalled=min(stuck.stalled, stuck.load))
         return finding
 
     def _retreat(self) -> float:

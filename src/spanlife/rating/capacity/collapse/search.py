@@ -197,7 +197,15 @@ class _Search:
             | placed(position.placement, uplift, load)
             | {"reserves": by_member(self.study, left, load), "buckling_bsu": None}
             | {"weight_bsu": min(self._checked(position).weights[site], 10) * REFERENCE_BSU}
+            | {"stalled_bsu": self._stalled_below(load)}
         )
+
+    def _stalled_below(self, load: float) -> float | None:
+        """A push that does not govern counts too, since it would if it ended where it stalled."""
+        floors = self.ranking.floors
+        each = (max(path.finding.stalled, floors.get(p, 0.0)) for p, path in self.paths.items())
+        least = min(each, default=np.inf)
+        return least * REFERENCE_BSU if least < WORTH_PUSHING * load else None
 
     def _pushed(self, position: Position) -> tuple[Fields, int]:
         """Return a push's fields, with its peak named after the code's weakest effect there."""
