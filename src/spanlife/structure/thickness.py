@@ -16,6 +16,8 @@ from spanlife.structure.measured import Left, patched
 from spanlife.structure.mesh import Array, Mesh, Plate
 from spanlife.structure.patches import Patch, net_share
 
+SPOTS = (np.arange(6) + 0.5) / 6
+"""Each stands for about as much of a web as a strain gauge covers."""
 _WINDOW = (np.arange(4) - 1.5) / 4
 
 
@@ -121,6 +123,12 @@ def left_at(
     """Return what is left of a drawn thickness at points of a plate, whatever the mesh."""
     left = _left(bridge, plate, loss, known, points, drawn)
     return np.asarray(np.maximum(left.thickness * ~left.holes, FLOOR_M))
+
+
+def spots(plate: Plate) -> Array:
+    """Return a grid of points on a plate, at `SPOTS` along it and then across it."""
+    u, v = np.outer(SPOTS * plate.along[-1], plate.axes[0]), np.outer(SPOTS, plate.axes[1])
+    return np.asarray(plate.points[0, 0] + u[:, None] + plate.across[-1] * v[None, :])
 
 
 def _left(

@@ -130,13 +130,13 @@ class Estimate:
     def beyond_buckling(self, model: BridgeModel) -> Array:
         """Return the load at each of `sites` by the measures of Zhang et al.
 
-        A buckled web yields near the geometric mean of its buckling and its flat yield loads, as
-        in von Karman's effective width. Only a main top flange is watched for sway.
+        Only a main top flange is watched for sway.
         """
         plates = model.gauges.plates
         flat = self.yields[[plates.index(panel) for panel in model.mesh.panels]] + self.weights
-        buckling = RESTRAINT * (self.bounds + self.weights)
-        webs = np.maximum(np.sqrt(np.minimum(buckling, flat) * flat) - self.weights, 0)
+        buckling, spots = RESTRAINT * (self.bounds + self.weights), model.thinnest_spots
+        webs = buckled_yield(model, buckling, flat, spots / model.panel_thickness) - self.weights
+        webs = np.maximum(webs, SLIVER * flat)
         watched = [[False, panel.place.member == "main girder"] for panel in model.mesh.panels]
         sways = sway_share(model.study.damage) * self.sways * model.sway_margins
         ends = np.full_like(self.ends, NEVER)
@@ -171,6 +171,19 @@ def bowed_share(growth: _Size, first: _Size, thickness: _Size) -> _Size:
     """Return a bowed plate's load over its buckling load: Southwell's, plus membrane action."""
     membrane = POST_BUCKLING * ((growth + first) ** 2 - first**2) / thickness**2
     return growth / (growth + first) + membrane
+
+
+def buckled_yield(model: BridgeModel, buckling: Array, flat: Array, spots: Array | float) -> Array:
+    """Return the load at which each panel yields, from those at which it would if flat and even.
+
+    The tension field is that of Basler, "Strength of plate girders in shear". Yield starts at the
+    thinnest spot, which has the share `spots` of the thickness. It sheds load to the steel around
+    it, so the geometric mean of the two thicknesses counts.
+    """
+    aspect = np.array([panel.along[-1] / panel.across[-1] for panel in model.mesh.panels])
+    before = np.minimum(buckling / np.maximum(flat, 1 / NEVER), 1)
+    share = before + (1 - before) * np.sqrt(0.75 / (1 + aspect**2))
+    return np.asarray(share * np.sqrt(spots) * flat)
 
 
 def sway_share(damage: Damage) -> float:

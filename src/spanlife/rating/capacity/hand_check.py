@@ -44,6 +44,8 @@ class Scantlings:
     """These two have a last axis of one."""
     seams: Array = field(default_factory=lambda: np.zeros(0))
     """The strength of one rivet in each."""
+    spots: Array | float = 1.0
+    """Each panel's least thickness, over that of its thinnest section. The code ignores it."""
 
     @classmethod
     def of(cls, model: BridgeModel) -> Self:

@@ -23,7 +23,14 @@ from spanlife.structure.panels import panel_forces
 from spanlife.structure.rivets import Seam, forces, seams
 from spanlife.structure.sections import section_forces
 from spanlife.structure.settings import MeshSettings
-from spanlife.structure.thickness import Known, Thickness, corroded_thickness, is_main_web, left_at
+from spanlife.structure.thickness import (
+    Known,
+    Thickness,
+    corroded_thickness,
+    is_main_web,
+    left_at,
+    spots,
+)
 
 NEARLY_ELASTIC = 2e-4
 """The largest threshold of plastic strain that is judged from elastic steel."""
@@ -184,6 +191,18 @@ class BridgeModel:
     def thinnest(self) -> Array:
         """Each plate's thinnest section."""
         return np.array([self.thickness.thinnest(self.mesh, plate) for plate in self.mesh.plates])
+
+    @cached_property
+    def thinnest_spots(self) -> Array:
+        """Each panel's least thickness. A rough mesh alone would smear a strip along a flange."""
+        bridge, loss, meshed = self.study.bridge, self.realisation.loss, self.thickness.of_elements
+        found = []
+        for web in self.mesh.panels:
+            sampled = left_at(bridge, web, loss, spots(web), web.drawn.min()).min()
+            is_known = any(patch.is_in(web) for patch in self.realisation.patches)
+            least = meshed[web.elements].min()
+            found.append(least if is_known or not is_main_web(web) else min(sampled, least))
+        return np.array(found)
 
     @cached_property
     def plate_thickness(self) -> Array:

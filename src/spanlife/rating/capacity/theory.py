@@ -10,6 +10,7 @@ from spanlife.rating.capacity.estimate import (
     RESTRAINT,
     Demand,
     bowed_share,
+    buckled_yield,
     compression,
     panel_shares,
     sway_share,
@@ -44,7 +45,7 @@ class Theory:
         return {PANEL: panels, SWAY: panels, YIELD: plates, END: ends, RIVETS: seams}
 
     def scantlings(
-        self, flexible: Array, thinnest: Array, modulus: Array, strength: Array
+        self, flexible: Array, thinnest: Array, least: Array, modulus: Array, strength: Array
     ) -> Scantlings:
         """Return those of many bridges, from `Wear.left` and each one's steel."""
         built, plates = self.built, self.built.mesh.plates
@@ -57,13 +58,13 @@ class Theory:
             * strength[:, None]
             / built.metal.yield_stress
         )
-        webs = flexible[:, [i for i, plate in enumerate(plates) if plate.is_panel]]
+        panels = [i for i, plate in enumerate(plates) if plate.is_panel]
         riveted = [plates.index(built.mesh.panels[seam.panel]) for seam in built.seams]
         seams = thinnest[:, riveted] / built.thinnest[riveted] * [s.strength for s in built.seams]
         steel = (modulus[:, None], strength[:, None])
-        return Scantlings(
-            webs, thinnest, sound * kept, *steel, seams * steel[1] / built.metal.yield_stress
-        )
+        seams = seams * steel[1] / built.metal.yield_stress
+        thin = least[:, panels] / thinnest[:, panels]
+        return Scantlings(flexible[:, panels], thinnest, sound * kept, *steel, seams, thin)
 
     def loads(self, left: Scantlings, limit_state: str) -> Loads:
         """Return the load at which each place is expected to reach the limit state."""
@@ -81,7 +82,7 @@ class Theory:
             flat = np.maximum(
                 yields[:, [i for i, p in enumerate(plates) if p.is_panel]] + weights, 0
             )
-            webs = np.sqrt(np.minimum(buckling, flat) * flat) - weights
+            webs = buckled_yield(self.built, buckling, flat, left.spots) - weights
             main = [panel.place.member == "main girder" for panel in self.built.mesh.panels]
             return {PANEL: webs, SWAY: np.where(main, sways[..., 1], NEVER), YIELD: yields}
         damage = self.built.study.damage

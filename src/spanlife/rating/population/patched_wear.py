@@ -45,7 +45,7 @@ class Cells:
     def left(
         self, bridge: Bridge, patches: Sequence[Patch], shares: Array, depths: Array
     ) -> tuple[Array, Array]:
-        """Return the two thicknesses of `Wear.left`, from the loss as `shares` of depth."""
+        """Return the first two thicknesses of `Wear.left`, from the loss as `shares` of depth."""
         plate, lengths, heights = self.plate, np.diff(self.along), np.diff(self.across)
         columns = np.searchsorted(plate.along[::2], self.along[:-1] + lengths / 2) - 1
         depth, drawn = depths[:, None, None], plate.drawn[columns][:, None]

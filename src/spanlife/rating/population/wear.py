@@ -7,7 +7,7 @@ from typing import Any, Self, cast
 import numpy as np
 import pandas as pd
 
-from spanlife.corrosion.fields import beta_profile, between_cells, cell_centres
+from spanlife.corrosion.fields import beta_profile, between_cells
 from spanlife.corrosion.settings import Pattern, Zone
 from spanlife.rating.population.ageing import median_depths
 from spanlife.rating.population.patched_wear import Cells
@@ -16,10 +16,9 @@ from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.scenarios import Scenario
 from spanlife.structure.forms import form_of
 from spanlife.structure.mesh import Array, Mesh, Plate
-from spanlife.structure.thickness import FLOOR_M
+from spanlife.structure.thickness import FLOOR_M, SPOTS, spots
 
-_POINTS = cell_centres(6)
-_WAVE = 0.25 + np.sin(np.pi * _POINTS) ** 2
+_WAVE = 0.25 + np.sin(np.pi * SPOTS) ** 2
 """The middle of a panel matters most to its buckling."""
 _PER_RIPPLE = 10
 _SINES = np.linspace(-1, 1, 5)
@@ -42,6 +41,8 @@ class Wear:
     variance: Array
     deepest: Array
     """The mean across its most corroded section."""
+    spot: Array
+    """At its most corroded spot."""
     patched: dict[int, tuple[Cells, Array]]
     """By the number of each plate that is measured or repaired: its cells, and their shares."""
 
@@ -76,7 +77,7 @@ class Wear:
         )
         patched = {}
         for number, plate in enumerate(mesh.plates):
-            zone, own = lost(plate, _grid(plate))
+            zone, own = lost(plate, spots(plate))
             shares.append(_moments(plate, own))
             zones.append(study.zones.index(zone))
             if any(patch.is_in(plate) for patch in every):
@@ -84,11 +85,13 @@ class Wear:
                 patched[number] = cells, lost(plate, cells.points)[1]
         drawn = [(np.mean(p.drawn**-3.0) ** (-1 / 3), p.drawn.min()) for p in mesh.plates]
         scores = samples[[f"{zone}_depth_score" for zone in study.zones]].to_numpy()
-        mean, variance, deepest = np.transpose(shares, (1, 2, 0))
-        return cls(study, scores, zones, np.transpose(drawn), mean, variance, deepest, patched)
+        mean, variance, deepest, spot = np.transpose(shares, (1, 2, 0))
+        return cls(
+            study, scores, zones, np.transpose(drawn), mean, variance, deepest, spot, patched
+        )
 
-    def left(self, age_years: float, scenario: Scenario) -> tuple[Array, Array]:
-        """Return each plate's thickness for plate theory, and that of its thinnest section."""
+    def left(self, age_years: float, scenario: Scenario) -> tuple[Array, Array, Array]:
+        """Return each plate's thickness: for plate theory, at its thinnest section, and least."""
         medians = median_depths(self.study, age_years, scenario)
         depths = np.column_stack(
             [
@@ -99,18 +102,15 @@ class Wear:
         mean = np.maximum(self.drawn[0] - depths * self.mean, FLOOR_M)
         # To second order, this is the thickness of the mean flexibility.
         flexible = mean * (1 + 6 * depths**2 * self.variance / mean**2) ** (-1 / 3)
-        thinnest = self.drawn[1] - depths * self.deepest
+        thinnest, least = (self.drawn[1] - depths * own for own in (self.deepest, self.spot))
         known = patches(self.study, age_years, scenario)
         for i, (cells, shares) in self.patched.items():
             flexible[:, i], thinnest[:, i] = cells.left(
                 self.study.bridge, known, shares, depths[:, i]
             )
-        return np.maximum(flexible, FLOOR_M), np.maximum(thinnest, FLOOR_M)
-
-
-def _grid(plate: Plate) -> Array:
-    u, v = np.outer(_POINTS * plate.along[-1], plate.axes[0]), np.outer(_POINTS, plate.axes[1])
-    return np.asarray(plate.points[0, 0] + u[:, None] + plate.across[-1] * v[None, :])
+            least[:, i] = thinnest[:, i]
+        flexible, thinnest, least = np.maximum([flexible, thinnest, least], FLOOR_M)
+        return flexible, thinnest, least
 
 
 def _in_zone(
@@ -150,11 +150,11 @@ def _profiles(
     return profiles[0], profiles[1], (1 - depth) / peak
 
 
-def _moments(plate: Plate, shares: Array) -> tuple[Array, Array, Array]:
+def _moments(plate: Plate, shares: Array) -> tuple[Array, Array, Array, Array]:
     deepest = shares.mean(axis=2).max(axis=1)
     if plate.part == "web" and plate.place.member != "main girder":
-        return deepest, np.zeros_like(deepest), deepest  # A deck web is all its thinnest.
+        return deepest, np.zeros_like(deepest), deepest, deepest  # A deck web is all its thinnest.
     weights = (np.outer(_WAVE, _WAVE) / _WAVE.sum() ** 2).ravel().astype(np.float32)
     flat = shares.reshape(len(shares), -1)
     mean = flat @ weights
-    return mean, np.maximum(flat**2 @ weights - mean**2, 0), deepest
+    return mean, np.maximum(flat**2 @ weights - mean**2, 0), deepest, flat.max(axis=1)

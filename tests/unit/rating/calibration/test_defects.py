@@ -77,7 +77,7 @@ def test_a_repair_counts_from_its_age(work, expected):
 def test_the_estimate_of_a_population_sees_a_defect_as_the_mesh_does():
     study = demo(BAND)
     mesh = build_model(study, as_built(study), rough=True).mesh
-    flexible, thinnest = Wear.of(study, mesh, sample_table(study)).left(120, study.scenarios[0])
+    flexible, thinnest, _ = Wear.of(study, mesh, sample_table(study)).left(120, study.scenarios[0])
     model = build_model(study, realisation(study, 3, 120), frozenset([mesh.panels[0].place]))
     assert thinnest[:, 0] == pytest.approx(0.004)
     assert flexible[2, 0] == pytest.approx(model.buckling_thickness[0], rel=0.03)

@@ -108,18 +108,19 @@ def test_partial_factors_give_the_code_s_inequality(surveyed, tmp_path):
 
 
 def test_the_estimate_of_a_population_follows_that_of_each_bridge(tmp_path):
-    study = plain_study(ages_years=[150], realisations=12, configurations=["ELC"])
+    asked = {"configurations": ["ELC"], "limit_states": ["onset", "paper"]}
+    study = plain_study(ages_years=[150], realisations=12, **asked)
     swept = sweep(study, tmp_path, moving=False)
-    (many,) = estimate(study, swept)["onset"].loads.values()
-    each = [
-        Estimate.of(
-            build_model(study, realisation(study, i, 150)), swept.permanent, swept.elc.demand
-        )
-        for i in range(1, 13)
-    ]
-    single = np.array([25 * found.first_damage for found in each])
-    assert np.corrcoef(many.min(axis=1), single)[0, 1] > 0.97
-    assert many.min(axis=1) == pytest.approx(single, rel=0.25)
+    singles = {"onset": [], "paper": []}
+    for i in range(1, 13):
+        model = build_model(study, realisation(study, i, 150))
+        found = Estimate.of(model, swept.permanent, swept.elc.demand)
+        singles["onset"].append(25 * found.first_damage)
+        singles["paper"].append(25 * found.beyond_buckling(model).min())
+    for state, estimates in estimate(study, swept).items():
+        (many,) = estimates.loads.values()
+        assert np.corrcoef(many.min(axis=1), singles[state])[0, 1] > 0.97
+        assert many.min(axis=1) == pytest.approx(singles[state], rel=0.25)
 
 
 def test_jacks_lift_a_bearing_as_a_solve_without_its_spring_does(tmp_path):
