@@ -178,12 +178,13 @@ def buckled_yield(model: BridgeModel, buckling: Array, flat: Array, spots: Array
 
     The tension field is that of Basler, "Strength of plate girders in shear". Yield starts at the
     thinnest spot, which has the share `spots` of the thickness. It sheds load to the steel around
-    it, so the geometric mean of the two thicknesses counts.
+    it, so the geometric mean of the two thicknesses counts. But a strip along a flange must pass
+    on all the shear, and yields by its own thickness even if it stays flat.
     """
     aspect = np.array([panel.along[-1] / panel.across[-1] for panel in model.mesh.panels])
     before = np.minimum(buckling / np.maximum(flat, 1 / NEVER), 1)
     share = before + (1 - before) * np.sqrt(0.75 / (1 + aspect**2))
-    return np.asarray(share * np.sqrt(spots) * flat)
+    return np.asarray(np.minimum(share * np.sqrt(spots), spots) * flat)
 
 
 def sway_share(damage: Damage) -> float:

@@ -12,15 +12,25 @@ from spanlife.structure.thickness import left_at
 from spanlife.verification.bridges import plain_study
 
 
+def one_panel(aspect):
+    panel = SimpleNamespace(along=[0, aspect], across=[0, 1])
+    return SimpleNamespace(mesh=SimpleNamespace(panels=[panel]))
+
+
 @pytest.mark.parametrize(
     ("aspect", "buckling", "expected"), [(1, 0, 0.612), (2, 0, 0.387), (1, 0.5, 0.806), (1, 3, 1)]
 )
 def test_an_even_web_has_basler_s_strength(aspect, buckling, expected):
     """The ultimate shear of Basler, "Strength of plate girders in shear", over the plastic one."""
-    panel = SimpleNamespace(along=[0, aspect], across=[0, 1])
-    model = SimpleNamespace(mesh=SimpleNamespace(panels=[panel]))
-    found = buckled_yield(model, np.array([buckling]), np.ones(1), 1.0)
+    found = buckled_yield(one_panel(aspect), np.array([buckling]), np.ones(1), 1.0)
     assert found == pytest.approx([expected], abs=1e-3)
+
+
+@pytest.mark.parametrize("buckling", [0, 0.5, 3])
+@pytest.mark.parametrize("left", [0.1, 0.5, 0.9])
+def test_a_strip_takes_no_more_shear_than_its_thickness_yields_under(buckling, left):
+    found = buckled_yield(one_panel(1), np.array([buckling]), np.ones(1), left)
+    assert 0 < found[0] <= left
 
 
 def test_a_rough_mesh_still_sees_a_thin_strip_along_a_flange():
