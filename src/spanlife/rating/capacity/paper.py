@@ -11,6 +11,7 @@ from spanlife.rating.capacity.estimate import sites
 from spanlife.rating.capacity.findings import Fields, Followed, placed
 from spanlife.rating.capacity.loading import is_elc
 from spanlife.rating.capacity.measures import PAPER
+from spanlife.rating.capacity.measures.yielding import Yield
 from spanlife.rating.capacity.onset import screen, stepper_for
 from spanlife.rating.capacity.position import Position, Search
 from spanlife.rating.capacity.ranking import WORTH_PUSHING, Ranking
@@ -21,6 +22,8 @@ from spanlife.structure.mesh import Array
 
 USUAL_GAIN = 1.6
 """A buckled web takes about this multiple of theory's load. It only orders the pushes."""
+NEAR = 2.0
+"""A plate's strain is extrapolated to yield no further than this multiple of a push's load."""
 
 
 @dataclass
@@ -73,6 +76,7 @@ class Paper:
             found = (push.path, push.utilisations, finding)
             path = Followed(stepper.measures, *found, screened is not None)
             stepper.measures = onset
+            ranking.correct(position, self._seen(position, path))
         load, floor = path.finding.load, ranking.floors.get(position, 0.0)
         self.paths[position] = replace(path, finding=replace(path.finding, load=max(load, floor)))
         # On lifted bearings, theory's stresses are only a loose bound. The solve has the true ones.
@@ -82,6 +86,24 @@ class Paper:
         if path.finding.outcome == "survived":
             load = max(load, theory.min())
         ranking.learn(position, np.ones(len(ranking.kinds), dtype=bool), load)
+
+    def _seen(self, position: Position, path: Followed) -> Array:
+        """Return the load at each site that a push damaged, or brought near to yield."""
+        rough, load = position.rough, path.finding.load
+        reached = path.samples[path.finding.index].load
+        seen, panels = np.full(len(self._kinds), np.inf), rough.mesh.panels
+        first = [effect for _, effect in self._kinds].index("yield")
+        for check in path.measures.checks if load else ():
+            if isinstance(check, Yield):
+                plate = rough.gauges.plates[check.plate]
+                site = panels.index(plate) if plate.is_panel else first + check.plate
+                seen[site] = max(check.reserve(path.ends, reached), load)
+        seen[seen > NEAR * load] = np.inf
+        if path.finding.outcome == "damage" and path.check and not isinstance(path.check, Yield):
+            there = [place == path.check.place for place in sites(rough)]
+            site = int(np.where(there, self._ranking.loads[position], np.inf).argmin())
+            seen[site] = load
+        return seen
 
     def find(self) -> Fields:
         """Push whatever else might be weaker, and return the least."""

@@ -32,6 +32,8 @@ class Ranking:
     _gains: dict[tuple[Hashable, bool], float] = field(default_factory=dict)
     """For each kind: the gain on the train alone, and that with self-weight counted in."""
     _tested: dict[Position, Array] = field(default_factory=dict)
+    _shares: Array | float = np.inf
+    """The least that each site has been seen to take, over theory's load."""
 
     def add(self, positions: Iterable[Position]) -> None:
         self.loads |= {position: self.theory(position) + 1e-3 for position in positions}
@@ -57,6 +59,7 @@ class Ranking:
             for counted in (False, True)
         )
         gained = np.minimum(loads * alone, np.maximum((loads + weights) * whole - weights, 0))
+        gained = np.minimum(gained, loads * self._shares)
         known = np.maximum(self._tested.get(position, 0.0), self.floors.get(position, 0.0))
         return np.asarray(np.maximum(gained, known))
 
@@ -73,6 +76,13 @@ class Ranking:
         """Return `expected`, but for the sites that a push in this position has tested."""
         tested = np.asarray(self._tested.get(position, -1.0)) >= 0
         return np.where(tested, np.inf, self.expected(position))
+
+    def correct(self, position: Position, seen: Array) -> None:
+        """Take note of what a push showed each site to take, which is infinite where unknown.
+
+        What fails need not be what theory thought weakest, and another position may load it more.
+        """
+        self._shares = np.minimum(self._shares, seen / self.loads[position])
 
     def learn(self, position: Position, tested: NDArray[np.bool_], load: float) -> None:
         """Take note that these sites carried `load`, which the weakest of them only just did."""

@@ -28,3 +28,14 @@ def test_no_position_is_thought_stronger_than_statics_makes_it(strength):
         assert ranking.expected(position)[0] <= capacity(position, strength) + 0.01
     if strength >= 20:
         assert ranking.expected("lifted")[0] == pytest.approx(strength / 2, abs=0.01)
+
+
+def test_a_site_that_fails_before_theory_s_weakest_sends_the_train_to_its_worst_position():
+    """A post that takes 53 under a reaction of 353 takes 47.2 under one of 396."""
+    theory = {"midspan": [55, 70], "end": [58, 70 * 353 / 396]}
+    ranking = Ranking(lambda position: np.array(theory[position]), ["web", "post"])
+    ranking.add(theory)
+    ranking.correct("midspan", np.array([np.inf, 53]))
+    ranking.learn("midspan", np.array([True, True]), 53)
+    assert ranking.expected("end").min() == pytest.approx(47.2, abs=0.1)
+    assert ranking.next(0.97 * 53) == "end"
