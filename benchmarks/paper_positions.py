@@ -1,7 +1,8 @@
 """The `paper` capacity of the audit's bridges under ALC: by the default's pushes, and by many.
 
 Run `python benchmarks/paper_positions.py DIR NUMBER...`; it resumes from there. A bridge takes
-about ten core-minutes. It exits with 1 if the default is more than 5 % above the many.
+about ten core-minutes. It exits with 1 if the default is more than 5 % above the many, as it is
+on bridge 9.
 
 The many are every position, held down or lifted, that theory puts within `WITHIN` of the weakest.
 """

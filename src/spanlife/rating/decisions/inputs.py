@@ -21,6 +21,11 @@ STIFFENED = (
     "ratings may be too high: compare the list from `spanlife check` with the drawings, and set "
     "stiffeners_at_cross_girders."
 )
+UNRANKED = (
+    "Under `paper`, ALC is pushed only where theory expects yield or sway. Theory cannot foresee "
+    "the paper's local buckling, so another position may be weaker and those ratings too high. "
+    "Use them only to compare with the paper."
+)
 RELIEVING = (
     " Dead load is factored even where it relieves a span or holds a bearing down, so also try "
     "partial_factors.dead_load at 1."
@@ -49,6 +54,7 @@ def assumptions(study: RatingStudy) -> list[str]:
         for span in study.bridge.spans
     )
     found = [STIFFENED] * stiffened + [ONLY_ELC] * (study.configurations == ("ELC",))
+    found += [UNRANKED] * ("paper" in study.limit_states and "ALC" in study.configurations)
     relieving = study.partial_factors.on_weight > 1 and len(study.bridge.spans) > 1
     return [
         *found,

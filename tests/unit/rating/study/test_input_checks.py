@@ -19,7 +19,7 @@ from spanlife.orchestration import planning
 from spanlife.orchestration.shipped import DEMO, examples
 from spanlife.rating.batch.budget import budget
 from spanlife.rating.decisions.fitting import fit_folder
-from spanlife.rating.decisions.inputs import STIFFENED, input_cautions
+from spanlife.rating.decisions.inputs import STIFFENED, UNRANKED, assumptions, input_cautions
 from spanlife.rating.decisions.inspected import inspection_cautions
 from spanlife.rating.study import RatingStudy, plausible
 from spanlife.report.rating import page
@@ -196,6 +196,19 @@ def test_the_run_its_summary_and_its_report_carry_the_cautions(tmp_path):
     report = re.sub("</?code>", "`", report)
     for text in ("\n".join(told), "\n".join(summary), report):
         assert text.count("mesh.panel_divisions is below") == text.count(STIFFENED) == 1
+
+
+@pytest.mark.parametrize(
+    ("states", "loads", "said"),
+    [
+        ("[onset, paper]", "[ELC, ALC]", True),
+        ("[paper]", "[ELC]", False),
+        ("[onset]", "[ALC]", False),
+    ],
+)
+def test_the_paper_s_measures_under_axles_may_miss_a_position(states, loads, said):
+    study = load_study(SMOKE, [f"limit_states={states}", f"configurations={loads}"])
+    assert (UNRANKED in assumptions(study)) == said
 
 
 def test_a_route_names_the_bridge_and_its_own_keys(tmp_path):
