@@ -199,6 +199,13 @@ def drawn(number, folder, most):
             return study
 
 
+def compare_each(compare):
+    """Run `compare` on the command line's folder and numbers, and exit with 1 past the limit."""
+    excesses = [compare(int(number), Path(sys.argv[1]).resolve()) for number in sys.argv[2:]]
+    print("The default's excess:", ", ".join(f"{each:+.1%}" for each in excesses))
+    sys.exit(max(excesses) > LIMIT)
+
+
 def audit(job):
     number, out, most = job
     most *= LARGER.get(weakness_of(number), 1)

@@ -6,10 +6,7 @@ to twenty core-minutes. It exits with 1 if the default is more than 5 % above th
 Each bridge gets stout bearing stiffeners, so that a panel governs and not an end post's formula.
 """
 
-import sys
-from pathlib import Path
-
-from audit import LARGER, LIMIT, changed, drawn, kept
+from audit import LARGER, changed, compare_each, drawn, kept
 from random_bridges import AGE_YEARS, weakness_of
 
 from spanlife.rating.capacity.solve import solve_each
@@ -51,11 +48,5 @@ def compare(number, out):
     return found[0].capacity_bsu / found[1].capacity_bsu - 1
 
 
-def main():
-    excesses = [compare(int(number), Path(sys.argv[1]).resolve()) for number in sys.argv[2:]]
-    print("The default's excess:", ", ".join(f"{each:+.1%}" for each in excesses))
-    sys.exit(max(excesses) > LIMIT)
-
-
 if __name__ == "__main__":
-    main()
+    compare_each(compare)

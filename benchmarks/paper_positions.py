@@ -7,11 +7,9 @@ on bridge 9.
 The many are every position, held down or lifted, that theory puts within `WITHIN` of the weakest.
 """
 
-import sys
-from pathlib import Path
 from unittest.mock import patch
 
-from audit import LARGER, LIMIT, changed, drawn, kept
+from audit import LARGER, changed, compare_each, drawn, kept
 from random_bridges import AGE_YEARS, weakness_of
 
 from spanlife.rating.capacity import paper
@@ -51,11 +49,5 @@ def compare(number, out):
     return found[0] / found[1] - 1
 
 
-def main():
-    excesses = [compare(int(number), Path(sys.argv[1]).resolve()) for number in sys.argv[2:]]
-    print("The default's excess:", ", ".join(f"{each:+.1%}" for each in excesses))
-    sys.exit(max(excesses) > LIMIT)
-
-
 if __name__ == "__main__":
-    main()
+    compare_each(compare)
