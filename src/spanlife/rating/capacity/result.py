@@ -120,4 +120,5 @@ class SolveResult(Section):
         capacity = scaled(self.capacity_bsu)
         outcome = self.outcome if capacity or self.outcome != "survived" else "lower_bound"
         changes = {"capacity_bsu": capacity, "outcome": outcome, "reserves": tuple(left)}
-        return self.model_copy(update=changes)
+        stalled = self.stalled_bsu and scaled(self.stalled_bsu)
+        return self.model_copy(update=changes | {"stalled_bsu": stalled})

@@ -22,7 +22,7 @@ STIFFENED = (
     "stiffeners_at_cross_girders."
 )
 UNRANKED = (
-    "Under `paper`, ALC is pushed only where theory expects yield or sway. Theory cannot foresee "
+    "Under `paper`, the train stands only where theory expects yield or sway. It cannot foresee "
     "the paper's local buckling, so another position may be weaker and those ratings too high. "
     "Use them only to compare with the paper."
 )
@@ -54,7 +54,8 @@ def assumptions(study: RatingStudy) -> list[str]:
         for span in study.bridge.spans
     )
     found = [STIFFENED] * stiffened + [ONLY_ELC] * (study.configurations == ("ELC",))
-    found += [UNRANKED] * ("paper" in study.limit_states and "ALC" in study.configurations)
+    placed = "ALC" in study.configurations or study.bridge.form == "twin track"
+    found += [UNRANKED] * (placed and "paper" in study.limit_states)
     relieving = study.partial_factors.on_weight > 1 and len(study.bridge.spans) > 1
     return [
         *found,

@@ -65,6 +65,9 @@ def test_the_model_factor_scales_the_strength_and_not_the_weight():
     result = SolveResult(capacity_bsu=30, outcome="damage", weight_bsu=10)
     assert result.with_model_factor(0.9).capacity_bsu == pytest.approx(26)
     assert result.with_model_factor(0.2).capacity_bsu == 0
+    assert result.with_model_factor(0.9).stalled_bsu is None
+    stalled = result.model_copy(update={"stalled_bsu": result.capacity_bsu})
+    assert stalled.with_model_factor(0.9).stalled_bsu == pytest.approx(26)
 
 
 def test_collapse_goes_to_its_peak_unless_a_highest_load_is_given():

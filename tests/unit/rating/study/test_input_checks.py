@@ -211,6 +211,12 @@ def test_the_paper_s_measures_under_axles_may_miss_a_position(states, loads, sai
     assert (UNRANKED in assumptions(study)) == said
 
 
+def test_so_may_they_miss_the_worse_of_twin_tracks():
+    study = load_study(SMOKE, ["limit_states=[paper]", "configurations=[ELC]"])
+    twin = study.bridge.model_copy(update={"form": "twin track"})
+    assert UNRANKED in assumptions(study.model_copy(update={"bridge": twin}))
+
+
 def test_a_route_names_the_bridge_and_its_own_keys(tmp_path):
     changes = ["bridge.steel.yield_mpa=1900", paint(100)]
     (tmp_path / "a.yaml").write_text(dump_yaml(load_study(SMOKE, changes).model_dump(mode="json")))
