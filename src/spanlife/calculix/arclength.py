@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Self
 
 from spanlife.calculix.cards import NodalLoad, number
+from spanlife.calculix.memory import SUPPORTS, memory_cards
 from spanlife.calculix.output import Output, read_output
 from spanlife.calculix.solver import Meter, run_deck
 from spanlife.errors import SolverError
@@ -85,6 +86,13 @@ class Control:
     reference: NodalLoad
     node: int
     element: int
+    plastic: bool = False
+    """The model yields and has no contact pair, so the numbers after those are taken as well."""
+
+    @property
+    def supports(self) -> str:
+        """The rows of *BOUNDARY that hold the extra nodes."""
+        return f"{self.node},2,3\n{self.node + 1},1,3" + f"\n{SUPPORTS}" * self.plastic
 
     @property
     def total(self) -> float:
@@ -106,7 +114,8 @@ class Control:
             *("*SPRING,ELSET=ARCSPRING", "1,1", *(f"{k},,{k}" for k in table)),
             *("*INITIAL CONDITIONS,TYPE=TEMPERATURE", f"{work},0.", f"{ground},0."),
         ]
-        return "\n".join(lines) + "\n"
+        memory = memory_cards(ground + 1, self.element + 1) if self.plastic else ""
+        return "\n".join(lines) + "\n" + memory
 
     def step_cards(self, line: Line) -> str:
         """Return the step cards that hold the solution to `line` and print w."""

@@ -39,6 +39,8 @@ _RELIEF = math.exp(-8)
 """So soft in transverse shear that a solver which ignored it would be 40 % out in buckling."""
 _ENGESSER = 1 / (1 / _EULER + 1 / (_RELIEF * _STEEL.shear_modulus * _AREA))
 _CORNERS_THEN_SIDES = ((0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1))
+_TIE = (("once it has yielded", 1.15, 1), ("after a restart", 1.3, -1), ("when eased", 0.8, 1))
+"""Each load over that of yield, and the sign of the arc-length spring."""
 
 Answers = Iterator[tuple[str, float]]
 """What was tried, and the solver's answer over the known one."""
@@ -162,16 +164,17 @@ def _vibration(folder: Path) -> Answers:
 def _yielding(folder: Path) -> Answers:
     """Stretch a tie past yield against the arc-length spring, and on from its restart file.
 
-    It is not unloaded, because 2.20 forgets plastic strain at a restart.
+    Then take most of the load off, which must leave the plastic strain behind.
     """
     strip = replace(_strip(2), shear_relief=0.0)
     control, cold = _control(strip, _traction(strip, 0, 0, _STEEL.yield_stress))
-    model = strip.cards(plastic=True) + cold
+    model, control = strip.cards(plastic=True) + cold, replace(control, plastic=True)
     # w is the mean movement of the loaded nodes, which comes to a share of the extension.
     scale = _LENGTH * _STEEL.yield_stress**2 * _AREA / control.total
-    point = None
-    for when, load, sign in (("once it has yielded", 1.15, 1), ("after a restart", 1.3, -1)):
-        work = scale * (load / _STEEL.modulus + (load - 1) / _STEEL.hardening)
+    point, most = None, 0.0
+    for when, load, sign in _TIE:
+        most = max(most, load)
+        work = scale * (load / _STEEL.modulus + (most - 1) / _STEEL.hardening)
         spring = sign * 0.02 * _STEEL.modulus / scale
         line = Line(load + spring * work, spring)
         point, _ = _step(folder / str(load), model, control, point, line)

@@ -13,6 +13,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from spanlife.calculix.divergence import diverges
 from spanlife.errors import InputError, SolverError
 
 HOW_TO_INSTALL = (
@@ -34,7 +35,6 @@ _NO_EQUILIBRIUM = re.compile(
     r"|increment size smaller than minimum|no convergence)"
 )
 _MESSAGE = re.compile(r"\*(?:ERROR|WARNING).*(?:\n(?!\s*\*(?:ERROR|WARNING)).*\S.*){0,3}")
-_CORRECTION = re.compile(r"largest correction to disp= *([\d.]+e[-+]\d+) in")
 _PR_SET_PDEATHSIG = 1
 
 
@@ -127,7 +127,7 @@ def run_deck(
         per_mb = 1024**2 if sys.platform == "darwin" else 1024
         meter.peak_mb = max(meter.peak_mb, after.ru_maxrss / per_mb)
     # The whole log decides, so the result does not depend on when it was last looked at.
-    if status is None or (impatient and _diverges(said)):
+    if status is None or (impatient and diverges(said)):
         return Run(False, iterations, results)
     return Run(_converged(status, said, log, harmless), iterations, results)
 
@@ -166,7 +166,7 @@ def _execute(
                     size, heard = grown, time.monotonic()
                     if most_iterations and _iteration(log, size) > most_iterations:
                         return None
-                    if impatient and _diverges(log.read_text(errors="replace")):
+                    if impatient and diverges(log.read_text(errors="replace")):
                         return None
         raise SolverError(
             f"CalculiX hung: it printed nothing for {stall_seconds:g} s and was stopped. See {log}."
@@ -181,15 +181,6 @@ def _iteration(log: Path, size: int) -> int:
     with log.open("rb") as said:
         said.seek(max(size - 20_000, 0))
         return max(map(int, re.findall(rb"\n iteration (\d+)", said.read())), default=0)
-
-
-def _diverges(said: str) -> bool:
-    """Tell whether a correction after the second has outgrown the first, which is the whole step.
-
-    Such a step all but never converges, and CalculiX would give it several more iterations.
-    """
-    sizes = [float(size) for size in _CORRECTION.findall(said)]
-    return any(size > sizes[0] for size in sizes[2:])
 
 
 def _die_with_parent() -> None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from spanlife.calculix import memory
 from spanlife.calculix.arclength import Control
 from spanlife.calculix.cards import NodalLoad, id_set, number
 from spanlife.calculix.usercards import Card, read_cards
@@ -19,7 +20,9 @@ MOST_TERMS = 600
 """The control joins its degrees of freedom in a full matrix, which must stay small."""
 SETTLING = 1e-4
 """The share of every step that is left to a last increment, which only polishes the state."""
-_RESERVED = {ALL_NODES, "ARCWORK", "ARCSPRING"}
+_RESERVED = {ALL_NODES, "ARCWORK", "ARCSPRING", *memory.NAMES}
+_HISTORY = {"PLASTIC", "DEPVAR", "MOHRCOULOMB"}
+"""The cards of a material whose stress depends on its past."""
 _OUTPUT = {
     *("NODEPRINT", "ELPRINT", "CONTACTPRINT", "SECTIONPRINT", "FACEPRINT", "PREPRINT"),
     *("NODEFILE", "ELFILE", "CONTACTFILE", "NODEOUTPUT", "ELEMENTOUTPUT", "CONTACTOUTPUT"),
@@ -55,7 +58,7 @@ class UserDeck:
     element_types: frozenset[str] = frozenset()
     contact: bool = False
     restarts: bool = True
-    """A restart crashes on axisymmetric elements, and forgets the slip of mortar contact."""
+    """A restart crashes on axisymmetric elements, and forgets slip and yield in mortar contact."""
 
     def has(self, prefix: str) -> bool:
         """Tell whether the type of any element starts so."""
@@ -80,13 +83,14 @@ def read_deck(path: Path) -> UserDeck:
     types = [card.parameters.get("TYPE", "") for card in model if card.keyword == "ELEMENT"]
     rotates = any(re.match(r"B|S\d", name) for name in types)
     node = max(mesh.nodes) + 1 + rotates  # The control is hot: see _cold_neighbours.
-    held, steps = read_supports(mesh, model, steps, f"{node},2,3\n{node + 1},1,3")
+    keywords = {card.keyword for card in model}
+    plastic = bool(keywords & _HISTORY) and not ("CONTACTPAIR" in keywords or _orthotropic(model))
+    control = Control({}, node, mesh.last_element + 1, plastic)
+    held, steps = read_supports(mesh, model, steps, control.supports)
     loading = read_loading(mesh, model, steps, held)
     forces = loading.forces
     carried = 0 < len(forces) <= MOST_TERMS and not _spreads(mesh, model, forces)
-    control = Control(
-        forces if carried else _any_force(path, mesh, held), node, mesh.last_element + 1
-    )
+    control = replace(control, reference=forces if carried else _any_force(path, mesh, held))
 
     rest = [card for card in steps[-1] if card.keyword not in (*LOAD_CARDS, "STATIC")]
     before = [(step, "") for step in steps[:-1]]
@@ -120,8 +124,8 @@ def read_deck(path: Path) -> UserDeck:
         (*loading.notes, *_notes(steps[-1], model)),
         None if carried else loading,
         frozenset(types),
-        any(card.keyword in ("CONTACTPAIR", "GAP") for card in model),
-        not any(name.startswith("CAX") for name in types) and not _has_mortar_friction(model),
+        bool(keywords & {"CONTACTPAIR", "GAP"}),
+        not any(name.startswith("CAX") for name in types) and not _has_mortar_history(model),
     )
 
 
@@ -133,8 +137,8 @@ def _refuse_unsupported(card: Card) -> None:
         raise card.head.problem(f"CalculiX has no {written}. Export without parts and assemblies.")
     if card.keyword == "RESTART" and "READ" in card.parameters:
         raise card.head.problem("a restart file cannot be traced. Give the whole model.")
-    if names := _RESERVED & {card.parameters.get("NSET"), card.parameters.get("ELSET")}:
-        raise card.head.problem(f"the set name {names.pop()} is reserved. Rename the set.")
+    if names := _RESERVED & {card.parameters.get(key) for key in ("NSET", "ELSET", "NAME")}:
+        raise card.head.problem(f"the name {names.pop()} is reserved. Choose another.")
 
 
 def _split(path: Path, cards: Sequence[Card]) -> tuple[list[Card], list[list[Card]]]:
@@ -174,9 +178,21 @@ def _spreads(mesh: Mesh, model: Sequence[Card], forces: NodalLoad) -> bool:
     )
 
 
-def _has_mortar_friction(model: Sequence[Card]) -> bool:
+def _has_mortar_history(model: Sequence[Card]) -> bool:
     kinds = [card.parameters.get("TYPE", "") for card in model if card.keyword == "CONTACTPAIR"]
-    return any("MORTAR" in kind for kind in kinds) and any(c.keyword == "FRICTION" for c in model)
+    remembers = any(card.keyword in ("FRICTION", *_HISTORY) for card in model)
+    return remembers and any("MORTAR" in kind for kind in kinds)
+
+
+def _orthotropic(model: Sequence[Card]) -> bool:
+    """Tell whether a plastic material is. With a history, its small steps do not converge."""
+    kinds: list[set[str]] = [set()]
+    for card in model:
+        if card.keyword == "MATERIAL":
+            kinds.append(set())
+        elif card.keyword != "ELASTIC" or not card.parameters.get("TYPE", "ISO").startswith("ISO"):
+            kinds[-1].add(card.keyword)
+    return any(found >= {"ELASTIC", "PLASTIC"} for found in kinds)
 
 
 def _any_force(path: Path, mesh: Mesh, held: frozenset[tuple[int, int]]) -> NodalLoad:
@@ -241,4 +257,9 @@ def _notes(last: Sequence[Card], model: Sequence[Card]) -> list[str]:
         notes.append("The last step's temperatures are applied first and then held.")
     if any(card.keyword == "DEFORMATIONPLASTICITY" for card in model):
         notes.append("On CalculiX 2.20, deformation plasticity has been traced 2 % off. Use 2.23.")
+    if _orthotropic(model):
+        notes.append(
+            "Beside an orthotropic plastic material, CalculiX 2.20 forgets plastic strain between "
+            "steps. The path is right only until something unloads."
+        )
     return notes

@@ -11,6 +11,7 @@ from trace_decks import ARCH, PUSH, TRUSS, arch_load, run_trace, step
 
 from spanlife.calculix.arclength import Control, Driver, Heading, Line, Point
 from spanlife.calculix.cards import number
+from spanlife.calculix.divergence import diverges
 from spanlife.calculix.output import read_output
 from spanlife.calculix.solver import DeckError, Meter, find_solver, run_deck
 from spanlife.errors import InputError, SolverError
@@ -59,6 +60,24 @@ def test_a_diverging_step_fails_however_soon_it_is_seen(sizes, then, converged, 
     faulty(f"for size in {sizes}; do {line}; done\n{then}\necho Job finished")
     run = run_deck(tmp_path, "job", ARCH + PRINTED, stall_seconds=60, impatient=True)
     assert run.converged == converged
+
+
+@pytest.mark.parametrize(
+    ("residuals", "hopeless"),
+    [
+        ((90, 95, 99), False),
+        ((90, 95, 99, 40, 1), False),
+        ((90, 9, 9, 50), True),
+        ((4,) * 5, False),
+    ],
+)
+def test_yielded_steel_is_judged_by_its_residuals(residuals, hopeless):
+    said = "".join(
+        f" time avg. forc= 100.0\n largest residual force= {left:f} in node 1 and dof 1\n"
+        f" largest correction to disp= {count}e-03 in node 1 and dof 1\nline search factor=1.0\n"
+        for count, left in enumerate(residuals, 1)
+    )
+    assert diverges(said) == hopeless
 
 
 @pytest.mark.parametrize(

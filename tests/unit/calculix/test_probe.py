@@ -35,7 +35,7 @@ def spoilt(folder, edit):
 
 def test_the_solver_is_well_within_the_tolerance():
     found = probe.answers()
-    assert len(found) == 5
+    assert len(found) == 6
     assert found == pytest.approx(dict.fromkeys(found, 1), abs=probe.TOLERANCE / 2)
 
 

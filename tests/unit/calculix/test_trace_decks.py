@@ -233,3 +233,16 @@ def test_whatever_stops_a_trace_is_named_and_the_path_is_saved(fault, said, tmp_
 def test_limit_points_ignore_rounding_on_a_plateau():
     path = [State(load, k) for k, load in enumerate([0, 5, 4.9999, 5.0001, 3, 1, 2, 2])]
     assert [state.displacement for state in limit_points(path)] == [3, 5]
+
+
+@pytest.mark.parametrize(
+    ("elastic", "remembered"),
+    [("*ELASTIC\n1,0", True), ("*ELASTIC,TYPE=ISO\n1,0", True), ("*ELASTIC,TYPE=ORTHO\n1", False)],
+)
+def test_a_plastic_deck_keeps_its_history_or_says_that_it_may_not(elastic, remembered, tmp_path):
+    timber = "*MATERIAL,NAME=TIMBER\n*ELASTIC,TYPE=ORTHO\n1\n"
+    metal = f"*MATERIAL,NAME=METAL\n{elastic}\n*PLASTIC\n1,0\n"
+    (tmp_path / "deck.inp").write_text(ARCH + timber + metal + PUSH)
+    deck = read_deck(tmp_path / "deck.inp")
+    assert ("*CONTACT PAIR" in deck.model) == remembered
+    assert any("forgets plastic strain" in note for note in deck.notes) != remembered

@@ -103,15 +103,32 @@ def test_contact_stiffens_the_path(tmp_path):
     assert load == pytest.approx(1000 * u + in_series * np.maximum(u - 0.001, 0), rel=0.01)
 
 
+CORNERS = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+CUBE = (
+    "*NODE\n"
+    + "".join(f"{k},{x},{y},{z}\n" for k, (x, y, z) in enumerate(CORNERS, 1))
+    + "*ELEMENT,TYPE=C3D8,ELSET=CUBE\n1,1,2,3,4,\n5,6,7,8\n*NSET,NSET=TOP,GENERATE\n5,99\n"
+    "*NSET,NSET=BASE\n1,2,3,4\n*MATERIAL,NAME=STEEL\n*ELASTIC\n2e5,0.3\n"
+    "*PLASTIC\n250,0\n350,0.1\n*SOLID SECTION,ELSET=CUBE,MATERIAL=STEEL\n"
+)
+ON_ITS_BASE = ("BASE,3", "1,1,2", "2,2")
+
+
+@pytest.mark.parametrize("pull", [("*CLOAD", "TOP,3,0.25"), ("*DLOAD", "CUBE,P2,-1")])
+def test_steel_keeps_its_permanent_set(pull, tmp_path):
+    overload = step("*BOUNDARY", *ON_ITS_BASE, "4,1", "*CLOAD", "TOP,3,63.5")
+    rest = step("*BOUNDARY,OP=NEW", *ON_ITS_BASE, "*CLOAD,OP=NEW")
+    _, stress, strain = run_trace(tmp_path, CUBE + overload + rest + step(*pull), "7:3", 0.009)
+    # The true stress, on a section that Poisson's ratio and plastic flow shrank, is 250 + 1000 e.
+    true = 254 * (1 + 2 * 0.3 * 254 / 2e5)
+    permanent = (true - 250) / (1000 - true)
+    elastic = stress < 250
+    assert elastic.sum() > 2
+    assert strain[elastic] == pytest.approx(permanent + stress[elastic] / 2e5, rel=0.01)
+
+
 def test_yield_puts_a_corner_in_the_path(tmp_path):
-    corners = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
-    deck = (
-        "*NODE\n"
-        + "".join(f"{k},{x},{y},{z}\n" for k, (x, y, z) in enumerate(corners, 1))
-        + "*ELEMENT,TYPE=C3D8,ELSET=CUBE\n1,1,2,3,4,\n5,6,7,8\n*NSET,NSET=TOP,GENERATE\n5,99\n"
-        "*NSET,NSET=BASE\n1,2,3,4\n*MATERIAL,NAME=STEEL\n*ELASTIC\n2e5,0.3\n"
-        "*PLASTIC\n250,0\n350,0.1\n*SOLID SECTION,ELSET=CUBE,MATERIAL=STEEL\n"
-    ) + step("*BOUNDARY", "BASE,3", "1,1,2", "2,2", "*CLOAD", "TOP,3,0.25")
+    deck = CUBE + step("*BOUNDARY", *ON_ITS_BASE, "*CLOAD", "TOP,3,0.25")
     _, stress, strain = run_trace(tmp_path, deck, "7:3", 0.004)
     bilinear = np.minimum(2e5 * strain, 250 + (strain - 250 / 2e5) / (1 / 1000 + 1 / 2e5))
     assert stress == pytest.approx(bilinear, rel=0.01)

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from spanlife.files.sections import Section
 
-MODEL_VERSION = 4
+MODEL_VERSION = 5
 """Raise this when a change of code changes capacities: stored solves are then run again."""
 
 Outcome = Literal["damage", "survived", "lower_bound", "error"]

@@ -65,13 +65,13 @@ class Stepper:
         load = self.measures.linear.load
         return float(np.sum(load * displacement) / np.abs(load).sum())
 
-    def step(self, start: Sample, line: Line) -> Sample | None:
-        """Return the state on `line`, or None if no equilibrium was found."""
+    def step(self, start: Sample, line: Line, *, patient: bool = False) -> Sample | None:
+        """Return the state on `line`, or None. A `patient` step goes on while it diverges."""
         self.taken += 1
         job = f"{self.name}{self.taken:03d}"
 
         def run() -> Entry:
-            solved = self._solve(job, start, line)
+            solved = self._solve(job, start, line, patient)
             if solved is None:
                 return {}
             point, output = solved
@@ -91,8 +91,10 @@ class Stepper:
             self._driver.discard(job)
             (self.journal.folder / f"{job}.rout").unlink(missing_ok=True)
 
-    def _solve(self, job: str, start: Sample, line: Line) -> tuple[Point, Output] | None:
-        driver = self._driver
+    def _solve(
+        self, job: str, start: Sample, line: Line, patient: bool = True
+    ) -> tuple[Point, Output] | None:
+        driver = replace(self._driver, impatient=not patient)
         linear = self.measures.linear
         weight = _BALANCE + load_cards(linear.model.self_weight) if start.line is None else ""
         if weight and line == Line(0.0) and (self.plastic is not None or not linear.first_buckling):
@@ -126,8 +128,8 @@ class Stepper:
     def _driver(self) -> Driver:
         shells, linear = self._shells, self.measures.linear
         study = linear.model.study
-        control = Control(nodal_load(linear.load), shells.spare_node, shells.spare_element)
         plastic = self.plastic is not None or needs_plasticity(study)
+        control = Control(nodal_load(linear.load), shells.spare_node, shells.spare_element, plastic)
         cold = "*INITIAL CONDITIONS,TYPE=TEMPERATURE\nSHELLNODES,0.\n"
         return Driver(
             self.scratch,
@@ -137,7 +139,6 @@ class Stepper:
             study.solve.stall_minutes * 60,
             self.journal.meter,
             most_iterations=2 * MOST_ITERATIONS,
-            impatient=True,
         )
 
 

@@ -34,7 +34,7 @@ class Parabola:
     def keep_only(self, *samples):
         pass
 
-    def step(self, start, line):
+    def step(self, start, line, patient=False):
         self.taken += 1
         self.journal.meter.iterations += 7
         half = 1 + line.stiffness / 2

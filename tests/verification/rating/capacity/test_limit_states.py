@@ -74,10 +74,10 @@ def test_a_stocky_girder_collapses_near_its_plastic_moment(surveyed, tmp_path):
 def test_a_dead_end_below_the_capacity_reaches_the_table(surveyed, tmp_path, monkeypatch):
     solved, step = [], Stepper.step
 
-    def faulty(self, start, line):
+    def faulty(self, start, line, **how):
         if start in solved[2:3]:
             return None
-        solved.extend(filter(None, [sample := step(self, start, line)]))
+        solved.extend(filter(None, [sample := step(self, start, line, **how)]))
         return sample
 
     monkeypatch.setattr(Stepper, "step", faulty)

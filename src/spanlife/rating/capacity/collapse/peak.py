@@ -20,6 +20,8 @@ STUCK = "no equilibrium before a peak"
 FIRST_LOAD = 0.4
 """The share of the expected load to which the first step goes."""
 FIRST_ARC, LONGEST_ARC, SHORTEST_ARC = 0.35, 0.6, 0.005
+SHORT_ARC = 8 * SHORTEST_ARC
+"""A step no longer than this may iterate at length, and may land beyond a sharp peak."""
 EASY_ITERATIONS = 7
 MOST_HALVINGS = 3
 MOST_RETREATS, OVERSHOOT = 2, 2.5
@@ -98,12 +100,13 @@ class PushToPeak:
         to_end = (1.002 * self.settings.max_load_factor - last.load) / self._scale
         arc = min(arc, max(1.2 * to_end / max(heading.along_load, 0.05), 2 * SHORTEST_ARC))
         before = meter.iterations
-        sample = self.stepper.step(last, heading.ahead(last.point, arc))
+        short = arc <= SHORT_ARC
+        sample = self.stepper.step(last, heading.ahead(last.point, arc), patient=short)
         if sample is None:
             return arc / 2
         turned = self._elastic.towards(last.point, sample.point)
         steep = sample.load < last.load and heading.along_load > STILL_RISING
-        if (steep or max(turned.along_work, turned.along_load) < 0) and arc > 8 * SHORTEST_ARC:
+        if (steep or max(turned.along_work, turned.along_load) < 0) and not short:
             return arc / 2  # It may have jumped to another branch, or only have unloaded.
         self._insert(len(self.path), sample)
         self.stepper.keep_only(*self.path[-3:])
