@@ -33,6 +33,14 @@ def test_scandella_s_first_girder_fails_near_its_measured_load(tmp_path):
     assert (tmp_path / "g1.png").stat().st_size > 10_000
 
 
+@pytest.mark.long
+def test_a_slender_web_whose_folds_unload_reaches_its_measured_load(tmp_path):
+    (test,) = (each for each in read_specimens() if each.name == "Elamary 50")
+    found = predict(test, tmp_path)
+    assert found.outcome == "damage"
+    assert found.predicted_kn == pytest.approx(test.failure_shear_kn, rel=0.08)
+
+
 @pytest.mark.parametrize(
     ("row", "said"),
     [

@@ -68,3 +68,25 @@ def test_a_push_with_no_way_round_is_a_lower_bound_at_its_highest_equilibrium():
     assert (finding.outcome, finding.reason) == ("lower_bound", STUCK)
     assert finding.load == max(point.load for point in push.stepper.solved) < 0.99
     assert push.path[finding.index].load == finding.load
+
+
+class Folded(Parabola):
+    """Elastic up to a load of 1, from which it snaps back at four times that slope."""
+
+    def step(self, start, line, patient=False):
+        self.taken += 1
+        self.journal.meter.iterations += 7
+        rising = line.intercept / (1 + line.stiffness / 2)
+        drop = (1 + line.stiffness / 2 - line.intercept) / (1 + line.stiffness / 8)
+        if start.load <= rising <= 1:
+            return Sample(Point(str(self.taken), rising, rising / 2), None, start, line)
+        if rising > 1 and 0 < drop < 0.5:
+            return Sample(Point(str(self.taken), 1 - drop, 0.5 - drop / 8), None, start, line)
+        return None
+
+
+@pytest.mark.parametrize("expected", [0.5, 0.8, 1.0, 1.3])
+def test_a_peak_from_which_the_path_snaps_back_is_passed(expected):
+    finding = PushToPeak(Folded(None), Solve(max_load_factor=3), expected).run()
+    assert (finding.outcome, finding.reason) == ("damage", PEAK)
+    assert 0.97 <= finding.load <= 1

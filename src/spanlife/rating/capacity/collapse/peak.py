@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from spanlife.calculix.arclength import Heading, Line
+from spanlife.calculix.arclength import Heading, Line, Point
 from spanlife.rating.capacity.measures.membrane import MembraneStrain
 from spanlife.rating.capacity.push import Finding
 from spanlife.rating.capacity.result import Outcome
@@ -27,6 +27,8 @@ MOST_HALVINGS = 3
 MOST_RETREATS, OVERSHOOT = 2, 2.5
 """From some states no step converges, however short. The push then goes back, and passes them."""
 STILL_RISING = 0.3
+LEAN = 1.3
+"""The slope of a leaning line, over that of the elastic path."""
 FLAT = 0.01
 """A path has levelled off once its stiffness is under this share of the first."""
 
@@ -41,6 +43,8 @@ class PushToPeak:
     """A rough collapse load, which scales the steps."""
     path: list[Sample] = field(default_factory=list)
     utilisations: list[Array] = field(default_factory=list)
+    cut_at: Sample | None = None
+    """The last state from which a step was cut. A sharp peak may be near it."""
 
     def run(self) -> Finding:
         """Return the peak, or a measure's threshold if that comes first."""
@@ -100,18 +104,31 @@ class PushToPeak:
         to_end = (1.002 * self.settings.max_load_factor - last.load) / self._scale
         arc = min(arc, max(1.2 * to_end / max(heading.along_load, 0.05), 2 * SHORTEST_ARC))
         before = meter.iterations
-        short = arc <= SHORT_ARC
-        sample = self.stepper.step(last, heading.ahead(last.point, arc), patient=short)
-        if sample is None:
+        short, rising = arc <= SHORT_ARC, heading.along_load > STILL_RISING
+        leans = self.cut_at is last or (self.cut_at is not None and rising)
+        line = self._leaning(last.point, arc) if leans else heading.ahead(last.point, arc)
+        sample = self.stepper.step(last, line, patient=short)
+        # One that falls may have jumped to another branch, or only have unloaded.
+        falls = (
+            sample and sample.load < last.load and (rising or sample.point.work < last.point.work)
+        )
+        if sample is None or (falls and not short):
+            self.cut_at = last
             return arc / 2
-        turned = self._elastic.towards(last.point, sample.point)
-        steep = sample.load < last.load and heading.along_load > STILL_RISING
-        if (steep or max(turned.along_work, turned.along_load) < 0) and not short:
-            return arc / 2  # It may have jumped to another branch, or only have unloaded.
         self._insert(len(self.path), sample)
         self.stepper.keep_only(*self.path[-3:])
         ease = math.sqrt(EASY_ITERATIONS / max(meter.iterations - before, 1))
         return min(arc * min(max(ease, 0.7), 1.4), LONGEST_ARC)
+
+    def _leaning(self, start: Point, arc: float) -> Line:
+        """Return a line a little steeper than the elastic path, which would meet it after `arc`.
+
+        When one small part fails, the rest of a bridge springs back, and the path folds so sharply
+        that no normal line cuts it. This one does, and cannot be met by mere unloading.
+        """
+        stiffness = -LEAN * self._elastic.load_scale / self._elastic.work_scale
+        rise = arc * self._elastic.along_load * self._scale
+        return Line(start.load + stiffness * start.work - (LEAN - 1) * rise, stiffness)
 
     def _ended(self) -> Finding | None:
         index, most = len(self.path) - 1, self.settings.max_load_factor
