@@ -59,9 +59,9 @@ class Collapse(Section):
     """A panel's equivalent bow, over its shorter side. `mesh.bow_per_depth` counts if larger."""
     flange_bow_per_wave: Annotated[Number, Field(ge=1e-4, le=0.05)] = 0.005
     """A compressed flange's equivalent bow, over the half wave in which it would buckle."""
-    model_factor_mean: Annotated[Number, Field(ge=0.5, le=1.5)] = 0.99
+    model_factor_mean: Annotated[Number, Field(ge=0.5, le=1.5)] = 0.97
     """Mean of true over computed strength. The default is that of `spanlife validate`."""
-    model_factor_cov: Annotated[Number, Field(ge=0, le=0.5)] = 0.11
+    model_factor_cov: Annotated[Number, Field(ge=0, le=0.5)] = 0.10
     """Its coefficient of variation. Each realisation draws a lognormal factor of its own."""
 
     @property

@@ -101,11 +101,11 @@ class PushToPeak:
         """Try one step, and return the length of the next."""
         last, meter = self.path[-1], self.stepper.journal.meter
         heading = self._elastic.towards(self.path[-2:][0].point, last.point)
-        to_end = (1.002 * self.settings.max_load_factor - last.load) / self._scale
-        arc = min(arc, max(1.2 * to_end / max(heading.along_load, 0.05), 2 * SHORTEST_ARC))
-        before = meter.iterations
-        short, rising = arc <= SHORT_ARC, heading.along_load > STILL_RISING
-        leans = self.cut_at is last or (self.cut_at is not None and rising)
+        before, rising = meter.iterations, heading.along_load > STILL_RISING
+        if not (leans := self.cut_at is last or (self.cut_at is not None and rising)):
+            to_end = (1.002 * self.settings.max_load_factor - last.load) / self._scale
+            arc = min(arc, max(1.2 * to_end / max(heading.along_load, 0.05), 2 * SHORTEST_ARC))
+        short = arc <= SHORT_ARC
         line = self._leaning(last.point, arc) if leans else heading.ahead(last.point, arc)
         sample = self.stepper.step(last, line, patient=short)
         # One that falls may have jumped to another branch, or only have unloaded.
