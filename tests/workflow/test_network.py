@@ -52,6 +52,18 @@ def test_the_commands_of_the_owners_page(tmp_path):
 
 
 @pytest.mark.long
+def test_the_commands_and_python_of_the_researchers_page(tmp_path, monkeypatch):
+    page = (MANUAL / "grid.md").read_text("utf-8")
+    blocks = dict(re.findall(r"^```(\w+)\n(.*?)^```", page, re.M | re.S))
+    for line in blocks["sh"].splitlines():
+        spanlife(*shlex.split(line)[1:], cwd=tmp_path)
+    assert len(read_results(tmp_path / "variants/results").table("variants")) == 4
+    monkeypatch.chdir(tmp_path)
+    exec(blocks["python"], names := {})
+    assert set(names["ratings"]["corrosion.sigma"]) == {0.05, 0.2}
+
+
+@pytest.mark.long
 def test_a_grid_runs_from_python_and_stacks_its_variants_tables(tmp_path):
     grid = load_study(examples()["grid"]).model_copy(update={"vary": {WEB: [6.5, 7]}})
     results = run(grid, tmp_path)

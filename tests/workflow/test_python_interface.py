@@ -29,6 +29,15 @@ def test_the_lines_in_the_readme_run(undisturbed, tmp_path, monkeypatch, capsys)
     assert names["results"].capacities["capacity_bsu"].tolist() == solved.tolist()
 
 
+def test_the_lines_on_the_python_page_run(tmp_path, monkeypatch, capsys):
+    page = (ROOT / "docs/using/python.md").read_text(encoding="utf-8")
+    (code,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    shutil.copytree(STORED[-1], tmp_path / "results")
+    monkeypatch.chdir(tmp_path)
+    exec(code, names := {})
+    assert "age_years" in capsys.readouterr().out and names["path"] is not None
+
+
 @pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
 def test_every_stored_format_opens(stored):
     results = spanlife.read_results(str(stored))

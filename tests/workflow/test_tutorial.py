@@ -1,4 +1,4 @@
-"""The tutorial's commands, as they are printed. Only the load is lowered, to save time."""
+"""The commands of the tutorial and the README, as printed. Only the load is lowered, for speed."""
 
 import re
 import shlex
@@ -7,11 +7,23 @@ import sys
 from pathlib import Path
 
 import pytest
+import running
 
 import spanlife
 
-PAGE = (Path(__file__).parents[2] / "docs/tutorial.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
 LIGHTER = ["--set", "solve.max_load_factor=0.2", "--set", "ages_years=[141]", "--cores", "1"]
+
+
+@pytest.mark.long
+def test_the_readme_can_be_followed(tmp_path):
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
+    for line in re.findall(r"(?m)^spanlife .*", "".join(blocks)):
+        _, *words = shlex.split(line, comments=True)
+        running.spanlife(*words, *LIGHTER * (words[0] == "run"), cwd=tmp_path)
+    assert (tmp_path / "bridge/check/assessment.html").is_file()
+    assert (tmp_path / "bridge/results/report.html").is_file()
 
 
 @pytest.mark.long
