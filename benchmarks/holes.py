@@ -1,6 +1,10 @@
 """The estimate of a holed web, beside the shell model's load at onset.
 
 Run `python benchmarks/holes.py`. It takes about two minutes of CalculiX.
+
+The estimate's factors were chosen from these models. Beside a long slit a web starts to yield at
+0.4 of its strength, and beside a small hole at 0.7. A vertical section keeps a share of its
+strength equal to its share of steel to the power 1.5.
 """
 
 import sys

@@ -5,6 +5,26 @@ point or distributed loads, solves it by load control, traces it to the same loa
 largest displacement. A deck whose last step unloads, or changes the size of an earlier load, is
 cut after the step before. Where the two differ, `ccx` is run again as the trace runs it: with large
 displacements, and then also with short increments and a tight tolerance.
+
+Of CalculiX's tests of August 2026 on version 2.20, nine larger decks have not been compared, and
+these do not agree within 0.1 %:
+
+- `anipla2`, `anipla4`: They have no `NLGEOM`. With it they agree.
+- `beamnh`, `beampik`, `beampiso`, `beampkin`, `membrane2`, `punch1`, `punch2`: Up to 0.6 % off.
+  They agree once `ccx` takes short increments with a tight tolerance.
+- `beampl`: Deformation plasticity is 2 % off, and a note says so. On 2.23 it agrees.
+- `anipla3`: 3.8 % off `ccx` with `NLGEOM` in 20 increments. `ccx` itself changes by 22 % between 1
+  and 20.
+- `shell5`, `cycliccontact`: Refused: CalculiX ignores a moment in the first, and a parameter in the
+  second.
+- `concretebeam`: Refused: a composite shell on 2.20.
+- `beamdelay`, `beamuamp`: Refused: the reference load has a time delay, or a user's amplitude
+  routine.
+- `beamog`: No first step: on this rubber `ccx` itself finds no equilibrium at a ten-thousandth of
+  the load.
+- `truss2`: No first step: a slack chain is a mechanism.
+- `rot3`, `modelchel3`, `scheibe2f2f`: A step before the reference load does not converge beside the
+  control: a moment on a beam, the removal of elements, and unloaded cyclic contact.
 """
 
 import argparse

@@ -1,6 +1,14 @@
 """Tries the solver on a strip whose answers are known, since a build can be wrong in silence.
 
 The decks come from the same writers as a bridge's, so they use what a rating relies on.
+
+Each deck, what it tests, and what it is compared with:
+
+- A web in shear: Turned orthotropic axes, nodal thickness. Shear stress over G.
+- A preloaded strut: Buckling, shear relief. Engesser's load.
+- A beam that carries masses: Frequencies. A simple beam that is soft in shear.
+- A tie, in three runs: Plasticity, the arc-length spring of either sign, plastic strain kept
+  through a restart. Linear hardening, and elastic unloading.
 """
 
 import functools

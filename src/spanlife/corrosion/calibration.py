@@ -2,6 +2,18 @@
 
 A reading's loss is the zone's deepest loss, times the fraction of it lost at that point, plus
 error. The unknowns are the depth, the power on the law's growth, and the pattern of loss.
+
+Five rules keep the result cautious:
+
+1. The depth is never less than the deepest reading, less three gauge errors, or more than the
+  plate.
+2. `sigma` is matched to the posterior's 95th percentile. It is then widened for the shared error,
+  and by 0.1 that no number of readings removes.
+3. `uniform_share` rises until the sampled bridges lose as much steel on average as the posterior
+  does.
+4. `uniform_share` also rises until they lose as much as was read, less one standard error, in each
+  tenth of the length. A tenth counts for more as it gains readings.
+5. A plate that is thicker than drawn cancels no loss elsewhere.
 """
 
 import math

@@ -1,4 +1,10 @@
-"""Tells local defects from a zone's general loss, and finds how far each may reach."""
+"""Tells local defects from a zone's general loss, and finds how far each may reach.
+
+A local reading's weight in the general fit falls gradually, to zero at 1.5 times the threshold, so
+that no one reading makes the result jump. Similar neighbouring defects are joined. Local readings
+with no position cover the same share of the length as they are of the readings, and a hole with no
+position is 150 mm square.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

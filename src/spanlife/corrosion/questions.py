@@ -1,4 +1,16 @@
-"""Readings that cannot belong to their plate, which get a question and not a result."""
+"""Readings that cannot belong to their plate, which get a question and not a result.
+
+What is questioned in a zone's readings of one year, and the likely cause:
+
+- Most, and at least three, leave under a fifth of the plate: Another unit, or the loss in place of
+  what is left.
+- Three, or all, are 22 or more times too thin: Inches.
+- Most, and at least three, are 0: A gauge that writes 0 for no echo.
+- `original_mm` is five times more or less than the study's plates: Another unit or zone.
+- `measured_mm` is constant, while `original_mm` varies and is less: Swapped columns.
+
+A few deep pits or holes among sounder readings are not questioned.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby

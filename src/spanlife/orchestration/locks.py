@@ -2,6 +2,9 @@
 
 The filelock package would not serve: it raises or waits for ever where `flock` fails with ENOLCK,
 ENOTSUPP or EACCES, as it does on some network file systems.
+
+On a disk with no locks a heartbeat, timed by the disk's own clock, keeps a second run or job out.
+Only empty files are locked, since locks on SMB are mandatory.
 """
 
 import contextlib

@@ -2,6 +2,9 @@
 
 It is most often a bash function. On its way to a job, the environment passes through /bin/sh,
 and where that is dash, exported functions are dropped.
+
+Each job gets the `module` function that the user's shell exports, or else looks in `$MODULESHOME`,
+`$LMOD_PKG` and `/etc/profile`. A job whose modules do not load fails, and says so.
 """
 
 import os

@@ -1,4 +1,10 @@
-"""Which CalculiX a run's jobs will use, and the check of the one that a job finds."""
+"""Which CalculiX a run's jobs will use, and the check of the one that a job finds.
+
+The version is the one that the solver reports. If `SPANLIFE_MODULES` do not load on this machine,
+their names identify it, and the report cautions if the solves then come from several versions.
+Under `--sdm conda` it is that of `envs/environment.yaml`. With no solver it is that of the folder's
+last run, whose solves must be finished.
+"""
 
 import contextlib
 import hashlib

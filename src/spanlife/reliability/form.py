@@ -1,4 +1,8 @@
-"""Design points by OpenTURNS' FORM, searched for from several starts and then checked."""
+"""Design points by OpenTURNS' FORM, searched for from several starts and then checked.
+
+The margin is scanned along each variable's axis, each mode's steepest line and lines between them.
+A result counts only if it lies on the failure surface, at the foot of a normal from the origin.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,7 @@
-"""Calls into OpenTURNS, which tell a method that finds no answer from a fault in the program."""
+"""Calls into OpenTURNS, which tell a method that finds no answer from a fault in the program.
+
+Only a method that gives up has a status. Any other error stops the run.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,9 @@
-"""From a bridge's drawings to its mesh."""
+"""From a bridge's drawings to its mesh.
+
+If a bearing stiffener ends within a tenth of the flange's edge, its end row of elements is widened
+to that edge. Other stiffeners may be widened too, but not at a top flange of which they cover less
+than 0.6.
+"""
 
 from collections.abc import Mapping
 

@@ -2,6 +2,11 @@
 
 Shear and bearing follow EN 1993-1-8, table 3.4, with no partial factor. The plate between the
 holes is checked too: in shear along a web's row, and in tension across a flange's cover.
+
+A flange rivet takes the shear over the depth, times its pitch, with a sleeper's load on a deck-type
+bridge. A cross girder's outermost rivet takes its share of the end shear and end moment, and a rail
+bearer's takes its share of the shear alone. A web splice takes the shear and the web's share of the
+moment, and a flange splice its plate's share.
 """
 
 import math

@@ -1,4 +1,18 @@
-"""How many elements each web gets. Flanges and stiffeners follow their webs."""
+"""How many elements each web gets. Flanges and stiffeners follow their webs.
+
+A panel may govern if, simply supported, it would buckle before the analysis ends (EN 1993-1-5), or
+if it or its flanges come within a fifth of yield or of outstand buckling. Other panels get large
+elements, with conforming transitions. The mesh is refined again while the linear analysis shows
+that a coarse panel may govern, or a governing buckle has only about three elements to a half wave.
+A thin strip of web gets six columns of its own.
+
+The panels of a defect are fine, with about two elements across its shorter side, or up to eight if
+the patch is slender enough to buckle by itself.
+
+For collapse, the built-in model has 10 elements up a web, and CalculiX 14, if the web may fail in
+shear or its flange buckles locally before yield. Above a slenderness of 200, near the thinnest
+spot, these rise with its square root to at most 24 and 22. Where a flange fails they are 6 and 8.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

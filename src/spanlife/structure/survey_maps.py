@@ -1,6 +1,10 @@
 """Turns a survey's readings, wherever they lie, into a map of the loss on each plate.
 
 A map moves smoothly with each reading's position, and a thinner reading thickens no point of it.
+
+Between readings the nearest counts, blended with any thinner one that is up to 120 mm further away.
+Outside the surveyed area, readings extend by 0.76 of their widest spacing, between 0.25 and 0.76 m.
+Beyond 0.25 m they can only thin the sampled steel.
 """
 
 import functools

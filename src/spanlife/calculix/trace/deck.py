@@ -1,4 +1,25 @@
-"""Splits a user's deck into the model with its preload, and the reference load to be scaled."""
+"""Splits a user's deck into the model with its preload, and the reference load to be scaled.
+
+How each part of a deck is treated:
+
+- Earlier steps: Preload, solved and then held. They must be `*STATIC`.
+- A load or support that the last step repeats, with the same target, size and amplitude: Held, with
+  or without `OP=NEW`. If the step has no other load, the repeated ones are the reference load.
+- A load of another size where there is preload: The reference load, added to that preload. With
+  `OP=NEW` it takes its place.
+- Preload that is left out after `OP=NEW`, or set to zero: Taken off before the reference load, as
+  in CalculiX.
+- New supports and temperatures in the last step: Applied before the reference load, then held.
+- A node that a loaded set lists twice: Loaded twice, as in CalculiX.
+- A step without `NLGEOM`: Solved with large displacements all the same.
+- The last step's increments, `RIKS` and load amplitude: Replaced by the arc-length control.
+- Output requests, `*HEADING`, `SOLVER=`: Dropped.
+- A warning that does not mean ignored input, such as the default stiffness of hard contact: Shown
+  once, as a caution.
+- `*INCLUDE`: Found beside the main deck, or else beside the including file.
+- Numbers longer than 20 characters: Rounded to fit, with a note if CalculiX itself would misread
+  one, as it reads `2.500000000000000e+03` as 2.5.
+"""
 
 import itertools
 import math

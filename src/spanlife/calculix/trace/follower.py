@@ -1,4 +1,14 @@
-"""Follows the equilibrium path of a user's deck through limit points and snap-back."""
+"""Follows the equilibrium path of a user's deck through limit points and snap-back.
+
+The first step is sized by trial to be small and linear. After that the arc grows or shrinks to turn
+by about 0.2 radians a step, judged both in the plane of load and displacement and in the whole
+deformed shape. A step is cut if it fails to converge, turns by more than 0.45 radians, or moves the
+monitored node by more than a tenth of its limit. Corners from yielding or contact are accepted once
+the arc is short.
+
+Load factor 1, the deck's own load, is solved exactly unless it is under a hundredth of the first
+step.
+"""
 
 import math
 from collections.abc import Callable, Iterator

@@ -2,6 +2,9 @@
 
 Its tangent leaves out the turning of the moments at knots and held rotations. Beyond some load,
 rounding across the plane therefore grows with every iteration, though the path is smooth.
+
+A frame of beams, or of narrow strips of shell, whose first step stays in its plane is therefore
+held there by springs.
 """
 
 from collections import defaultdict

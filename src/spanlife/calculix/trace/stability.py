@@ -1,4 +1,19 @@
-"""Finds where a rising path bifurcates, from the negative pivots of the tangent stiffness."""
+"""Finds where a rising path bifurcates, from the negative pivots of the tangent stiffness.
+
+A `*FREQUENCY, SOLVER=MATRIXSTORAGE` step writes out the stiffness at a state, without the added
+springs. At a peak the control's spring stays in, so that a limit point does not count. Nor does a
+mode of a beam or truss element that moves no node.
+
+CalculiX's stiffness is approximate in three cases, which get a caution with the load at which the
+model may buckle:
+
+- A plane frame with corners that would buckle across its plane is traced on in the plane. If the
+  load rises by a further quarter, the path is cut back to that load.
+- With a moment on a node that is free to turn about both other axes, the trace goes on. A plane
+  frame is still checked in its plane.
+- For solids whose pressures all pull, the trace goes on, and stops if the model would buckle with
+  those pressures fixed in direction.
+"""
 
 import re
 from pathlib import Path

@@ -3,6 +3,14 @@
 Point forces are carried by the control, so one run lands on a given line. Any other load is
 written into the step at a guessed factor, and the control only steadies the model. The guess is
 then corrected until the control's force vanishes, which leaves the deck's own load, exactly.
+
+The control carries up to 600 point forces. For other loads, it measures movement along the model's
+first response, and the guess is corrected until its net force is under 0.02 % of the load.
+
+A restart crashes on axisymmetric elements and forgets slip and yield in mortar contact, so with
+those each run repeats all the steps before. A restart that finds a knot or a held rotation slightly
+unmet applies the whole load again, so each step ends with a tiny second increment, which meets
+them.
 """
 
 import itertools

@@ -1,4 +1,8 @@
-"""Turns a study's trains into stress cycles, on the calibrated model if there is a record."""
+"""Turns a study's trains into stress cycles, on the calibrated model if there is a record.
+
+Rainflow counting leaves out cycles below 5 % of the passage's range. With `first-order`, each of
+those does under a ten-thousandth of the damage of the largest.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,10 @@
-"""The S-N models on offer, and their comparison by cross-validation."""
+"""The S-N models on offer, and their comparison by cross-validation.
+
+Deletion is redone in each fold. The root mean square over all 20 sets of folds chooses the model.
+
+The quadratic and step-wise forms cannot be extrapolated: at Smax 0.15, Smin 0.01 and 45 MPa, the
+step-wise log N differs by over 50 between folds.
+"""
 
 from dataclasses import dataclass
 from typing import Literal, get_args

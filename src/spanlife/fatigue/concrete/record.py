@@ -1,4 +1,9 @@
-"""Calibrates the track and bridge to the deflection measured under one train."""
+"""Calibrates the track and bridge to the deflection measured under one train.
+
+The fit also finds the train's time of arrival. The ballast is fitted only if the rails' deflection
+is given: on the paper's span, a tenth of the ballast's stiffness and damping changes the bridge's
+deflection by under 0.1 %.
+"""
 
 from dataclasses import dataclass, replace
 from pathlib import Path

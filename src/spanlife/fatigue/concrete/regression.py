@@ -2,6 +2,14 @@
 
 With the usual non-informative prior the posterior is exact, so no chain is needed: the variance is
 inverse chi-squared and, given it, the coefficients are normal about their least-squares values.
+
+Step-wise deletion starts from 64 terms, with powers up to 3, and drops the coefficient with the
+largest coefficient of variation until `stepwise_terms` remain. Terms that the tests cannot tell
+apart are left out first.
+
+A polynomial would give even no range a finite life. So below the least tested range, life grows at
+least as the range to the power -4.7, from the life at that range and the same Smin. No fib curve is
+flatter; at Smin 0.2 the power is -18.
 """
 
 import itertools

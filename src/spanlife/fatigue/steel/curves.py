@@ -1,4 +1,12 @@
-"""Bilinear S-N curves: the library's details, and a user's own."""
+"""Bilinear S-N curves: the library's details, and a user's own.
+
+Ranges between the cut-off and the knee always count, even if none passes the knee.
+
+A design curve is a low quantile, so the more its tests scatter, the higher its mean. That is
+credited only up to the curve's `test_cov`; a greater `coefficient_cov` only widens the scatter. A
+caution states the credit. A caution also appears if any other scatter adds over 2.5 % to the damage
+allowed, as scatter in stress does at a target index near 0.
+"""
 
 import re
 from typing import Annotated, Any, Self

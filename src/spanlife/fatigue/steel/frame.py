@@ -1,4 +1,7 @@
-"""The Warren truss as a plane frame in CalculiX, under a unit load at each bottom joint."""
+"""The Warren truss as a plane frame in CalculiX, under a unit load at each bottom joint.
+
+An answer whose joints are out of balance by over 0.2 % of the load is refused.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,12 @@
-"""A stress history from a logger's export, checked for parts that are missing."""
+"""A stress history from a logger's export, checked for parts that are missing.
+
+Text, a stress beyond 2000 MPa and a record with no range of 0.5 MPa are refused. So is a gap,
+unless `allow_gaps` is set. A gap is:
+
+- a time step over 1.75 times the usual one, or a blank row in a record with no times;
+- a missing value at the highest peak, or four in a row;
+- over three missing values that make up 5 % of the record.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""The points of a truss or plate-girder bridge that may crack, with their influence lines."""
+"""The points of a truss or plate-girder bridge that may crack, with their influence lines.
+
+By beam theory, axles are point loads. A main girder has its drawn plates, shear deformation and
+bearing springs, and is loaded through the cross girders. Where a plate ends, the thinner side is
+taken. A cross girder or rail bearer is simply supported.
+"""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -1,4 +1,16 @@
-"""Influence lines and loss of section from a rating study's shell model."""
+"""Influence lines and loss of section from a rating study's shell model.
+
+Axles are spread by the study's sleepers and ballast. Each section costs one linear load case, kept
+in `bridge/`. The stress is on the flange's outer face, averaged across its width. A main girder is
+read at `at_m`, on both sides of any change of plate. A cross girder is read at five sections
+between the rails or rail bearers, and a rail bearer in the middle of its bay, under each rail. The
+worst is assessed. Stresses rise as the section modulus falls, and the detail fails when a plate is
+down to 1 mm.
+
+The model's joints can relieve a rail bearer more than riveted cleats do. A rail bearer is therefore
+also assessed as a simple beam, and the worse result governs. The same applies to any detail whose
+peak stress is under 0.7 of beam theory's.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""The damage stress model (eq. 6 to 10), in which the order of loading matters."""
+"""The damage stress model (eq. 6 to 10), in which the order of loading matters.
+
+The model takes the periods in order, and the ranges within a year as finely mixed.
+"""
 
 import math
 from collections.abc import Iterable

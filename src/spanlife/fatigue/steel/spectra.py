@@ -1,4 +1,8 @@
-"""Spectra of stress range: rainflow counting, the lognormal fit and equivalent stress."""
+"""Spectra of stress range: rainflow counting, the lognormal fit and equivalent stress.
+
+Above 5000 distinct ranges, they are merged into bins 0.5 % wide. In the tests that changes Miner's
+sum by under 0.01 %, or under 1 % with a cut-off.
+"""
 
 import math
 from collections.abc import Iterable

@@ -1,4 +1,16 @@
-"""Accounts for all of a table: asks about what could have been meant, and says what was read."""
+"""Accounts for all of a table: asks about what could have been meant, and says what was read.
+
+These get a question or are refused:
+
+- A column of numbers that could be the one meant: `Actual` beside `Thickness`; `measured_mm_2`;
+  `Chainage (m)` with no `position_m`; no heading, after a column that is read.
+- A misspelt optional column: `positon_m`.
+- Positions on only the first row of each group: Merged cells that were saved as CSV.
+- An axle under 26 kN, or a vehicle with none of 40 kN: Tonnes. Give a load that is truly so light
+  in `t` or `kg`.
+- Axles under 0.3 m or over 100 m apart: Positions in another unit.
+- Shares in place of counts: `% Cycles`, or fractions that add up to 1 or 100.
+"""
 
 from collections.abc import Iterator, Sequence
 

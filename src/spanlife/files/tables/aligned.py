@@ -1,4 +1,8 @@
-"""Tables set out with spaces, in which only its place on the line shows that a cell is blank."""
+"""Tables set out with spaces, in which only its place on the line shows that a cell is blank.
+
+Each cell belongs to the heading that it stands under. A short row that does not line up needs `-`
+in its blank cell.
+"""
 
 import re
 from bisect import bisect_left, bisect_right

@@ -1,4 +1,14 @@
-"""The rows around the headings, in which an export states its units."""
+"""The rows around the headings, in which an export states its units.
+
+What is read from each kind of export:
+
+- Campbell Scientific TOA5: The four header rows and `TIMESTAMP`. Averages in place of samples are
+  refused.
+- LabVIEW `.lvm`, of one segment: `Y_Unit_Label` and `Decimal_Separator`.
+- Hioki LR8400 series and 8807: Headings such as `U1-1[με]`, or the row `VERT_UNITS`.
+- Yokogawa ASCII: `TraceName` and `VUnit`, among the rows of settings.
+- A thickness gauge's list: A column such as `Thickness` or `Reading`, with its unit.
+"""
 
 import re
 from collections.abc import Collection, Mapping

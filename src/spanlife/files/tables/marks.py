@@ -1,4 +1,15 @@
-"""What instruments write where they have no value, and what else is not a reading."""
+"""What instruments write where they have no value, and what else is not a reading.
+
+These count as missing:
+
+- a blank, `NAN`, `INF`, `ERROR`, `+OVER`, `BURNOUT`, `LOS`, `OBST`, `no access`, `#N/A`, `--.--`
+  and `+++++++`;
+- -999, -999.9, -6999, -7999, -9999 and -99999, unless a value beside it is within a tenth of it,
+  as in a signal that passes through it;
+- the same with a plus, ±32767, ±1000000, -2147483648 and 9.9E37, if it is over twice every
+  ordinary value near it;
+- the user's own code, from a line such as `missing=-99.9` above the headings.
+"""
 
 import re
 from collections.abc import Sequence

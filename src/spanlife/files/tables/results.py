@@ -1,4 +1,7 @@
-"""The writing and rereading of our own tables."""
+"""The writing and rereading of our own tables.
+
+If any text holds a semicolon or a tab, all text is quoted.
+"""
 
 import csv
 import re

@@ -1,4 +1,7 @@
-"""Loggers' time stamps, as seconds since the first."""
+"""Loggers' time stamps, as seconds since the first.
+
+If day and month could be either way round, the order that keeps the record shortest is taken.
+"""
 
 import math
 import re

@@ -1,4 +1,7 @@
-"""Tables saved as xlsx workbooks."""
+"""Tables saved as xlsx workbooks.
+
+Every column under a merged heading of measured thickness is read.
+"""
 
 import re
 import warnings

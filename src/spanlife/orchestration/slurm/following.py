@@ -1,4 +1,19 @@
-"""Decides, at each look at the queue, what has become of the jobs that a run submitted."""
+"""Decides, at each look at the queue, what has become of the jobs that a run submitted.
+
+Jobs are followed with `squeue`, whatever the user's `SQUEUE_*` variables or the profile's
+`slurm-status-command` say, and in hidden partitions too. Besides the cases in
+docs/using/cluster.md:
+
+- A job that waits for nodes that are down, or for time that running jobs have set aside, is waited
+  for.
+- A job that would never start, or that SLURM has requeued and held, is cancelled, which costs a
+  try.
+- A job that is in the queue though `sbatch` timed out is cancelled. Two copies of a solve take
+  turns, and neither deletes a result.
+- A job that SLURM has forgotten (`MinJobAge`) counts if its result shows within `latency-wait`.
+- A job that stays `COMPLETING` has 15 minutes to leave a result.
+- A job in a state that SLURM's manual does not list is waited for while plain `squeue` lists it.
+"""
 
 import time
 from collections import Counter

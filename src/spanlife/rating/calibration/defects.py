@@ -1,4 +1,8 @@
-"""Parts a table's readings into each zone's general loss, and the defects that it shows."""
+"""Parts a table's readings into each zone's general loss, and the defects that it shows.
+
+A defect in the deck goes on the nearest member, on plates of the reading's original thickness. No
+defect is added where the study already has one as thin.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

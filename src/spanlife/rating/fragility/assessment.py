@@ -1,4 +1,11 @@
-"""One sample of capacities, at one age and speed, to one rating. Loads are in BSU."""
+"""One sample of capacities, at one age and speed, to one rating. Loads are in BSU.
+
+The test of fit is the largest gap between the sample and the curve on a stabilised probability
+plot. Its p-value comes from samples that are simulated with the same censoring.
+
+`realisations_to_settle` assumes that the estimate stays where it is, and that the interval shrinks
+as 1 / sqrt(n). Without a curve, it assumes that no further bridge is weaker.
+"""
 
 import math
 from dataclasses import dataclass, replace

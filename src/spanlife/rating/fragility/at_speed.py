@@ -1,4 +1,14 @@
-"""Static capacities to the train loads that can be carried at speed."""
+"""Static capacities to the train loads that can be carried at speed.
+
+A deck member's own frequency counts its own mass and its share of the deck's. The span's frequency
+covers the fall with age. The member's is not held to EN 1991-2's upper limit, so a short, deep
+member has a large φ.
+
+For an undamaged bridge, the load carried is divided by the factor of its statically weakest member.
+If another member's capacity at speed is lower still, the bridge counts as damaged at that capacity.
+A row of capacities that names no member takes the largest φ among its reserves, or else at its age,
+or else in the table.
+"""
 
 import json
 from dataclasses import dataclass

@@ -1,4 +1,11 @@
-"""Sampled bridges. One design serves every age and scenario, so each is one bridge growing old."""
+"""Sampled bridges. One design serves every age and scenario, so each is one bridge growing old.
+
+The hypercube comes from `lhs` of pydoe, the maintained successor of pyDOE2, which fails to import
+from Python 3.12. Correlation is imposed by Iman-Conover reordering, with ten further passes. This
+changes only how values are paired, whereas pydoe 1.8's own correlated mode fills only about 20 of
+30 strata. Chance correlation among the other variables is removed only from 40 realisations up, and
+batches of 2 or 3 reach only 0.55 or 0.69 for a pair.
+"""
 
 import functools
 import math

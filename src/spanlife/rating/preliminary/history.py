@@ -1,4 +1,8 @@
-"""The reaction and midspan deflections of a bridge as a vehicle crosses it."""
+"""The reaction and midspan deflections of a bridge as a vehicle crosses it.
+
+Rayleigh damping is fitted at the spans' lowest and highest frequency, taking the highest as at
+least 1.5 times the lowest.
+"""
 
 import math
 from pathlib import Path

@@ -34,7 +34,7 @@ class TimeHistory(Section):
     modes_up_to_hz: Annotated[Number, Field(ge=1, le=1000)] = 30
     """Every mode up to at least this frequency vibrates. Those left out respond statically."""
     age_years: Age = 0
-    """The age of the typical bridge that it crosses. 0 is the bridge as built."""
+    """The age of the median bridge that it crosses. 0 is the bridge as built."""
 
 
 class View(Section):
@@ -43,7 +43,7 @@ class View(Section):
     age_years: Age = 0
     """Its age."""
     realisation: Annotated[Count, Field(ge=1)] | None = None
-    """Its number in capacities.csv. By default the typical bridge, or at age 0 that as built."""
+    """Its number in capacities.csv. By default the median bridge, or at age 0 that as built."""
     scenario: Name | None = None
     """The name of one of the study's scenarios. By default no work is done on the bridge."""
     position_m: Annotated[Number, Field(ge=-1000, le=2000)] | None = None

@@ -1,4 +1,10 @@
-"""Classes of train in a sample that has no labels, told apart by their load effects alone."""
+"""Classes of train in a sample that has no labels, told apart by their load effects alone.
+
+For each span and effect, the passages are divided into classes at every clear dip in their
+probability density, and at any gap of 10 % that chance would not leave in one tail. A lighter class
+with under 30 passages counts as passages of the class above it. Where classes overlap, the tail
+moves up to the heaviest 2√k of its k passages until it fits.
+"""
 
 import math
 

@@ -1,4 +1,8 @@
-"""From the maxima of single passages to the maximum of a reference period."""
+"""From the maxima of single passages to the maximum of a reference period.
+
+The exponential tail is made long enough to reach the heaviest passage, and the error of its scale
+is a random variable. The GEV is fitted by maximum likelihood and taken as exact.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,8 @@
-"""Each class of train fitted on its own, and each fit checked against the passages."""
+"""Each class of train fitted on its own, and each fit checked against the passages.
+
+Each passage in the tail must lie between the fit's 0.1 and 99.9 % points for its rank, give or take
+1 % or the table's rounding. A GEV's median for the period must also exceed the heaviest passage.
+"""
 
 import math
 from collections.abc import Callable, Sequence

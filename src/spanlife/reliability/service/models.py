@@ -1,4 +1,12 @@
-"""Load models on a span, their dynamic factors, and the resistance that they call for."""
+"""Load models on a span, their dynamic factors, and the resistance that they call for.
+
+Without `frequency_hz`, a span takes the end of the standard's band that gives the greater 1 + φ. If
+it is `sized_for` a train, Rn grows with 1 + φ too, so the index is the lowest at either end and at
+the frequency with the least factor.
+
+LM71 and SW/0 take `alpha`. They and SW/2 take Φ2 on careful track and Φ3 on standard track; all
+others take 1 + φ.
+"""
 
 from dataclasses import dataclass
 from typing import Literal

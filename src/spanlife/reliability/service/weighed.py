@@ -1,4 +1,7 @@
-"""A user's weigh-in-motion table: one row for each axle of each passage."""
+"""A user's weigh-in-motion table: one row for each axle of each passage.
+
+Loads that are rounded to over 2 % are taken as half a step heavier.
+"""
 
 from pathlib import Path
 

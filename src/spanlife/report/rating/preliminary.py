@@ -48,7 +48,7 @@ def write(path: Path, study: RatingStudy) -> None:
 def _modes(_: RatingStudy, folder: Path, table: pd.DataFrame, _every: pd.DataFrame) -> _Section:
     built = table.query("age_years == 0")
     shapes, by_age = figures.mode_shapes(built, folder), figures.frequencies(table)
-    caption = "The frequency of each span of the typical bridge. Age 0 is the bridge as built."
+    caption = "The frequency of each span of the median bridge. Age 0 is the bridge as built."
     values = {
         "hertz": list(built["frequency_hz"]),
         "shapes": _saved(folder / "modes.png", shapes, "Each span's vertical mode, as built."),
