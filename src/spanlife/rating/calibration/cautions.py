@@ -88,7 +88,10 @@ def _deep_places(found: Update, zone: ZoneUpdate) -> Iterator[str]:
             "be cautious."
         )
     if holes := [reading for reading in zone.readings if reading.holed]:
-        yield f"the plate is holed in {rows(holes)}, which counts as general loss. Assess it apart."
+        yield (
+            f"the plate is holed in {rows(holes)}, which counts as general loss. Assess the hole "
+            "separately."
+        )
 
 
 def _odd_plates(found: Update, zone: ZoneUpdate) -> Iterator[str]:

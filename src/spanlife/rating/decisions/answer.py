@@ -101,7 +101,7 @@ class Answer:
         if self.is_held:
             yield "The load applied was too low to prove more."
         if self.row.get("status") == "extrapolated":
-            yield "This rating is extrapolated: no solve is like today's weakest bridges."
+            yield "This rating is extrapolated: no bridge like today's weakest was analysed."
         before, after = self.outlook.around(self.age)
         if before < after:
             yield f"This rating is interpolated between ages {before:g} and {after:g}."
@@ -152,7 +152,9 @@ class Answer:
         forecast, words, loss = self.forecast, self.calendar, self.loss(self.ra, self.speed)
         plan = "If nothing is done" if forecast.untouched else f"Under '{forecast.baseline}'"
         if loss.status == "withheld":
-            return [f"Withheld ratings hide when RA{self.ra} is lost."]
+            return [
+                f"The date on which RA{self.ra} is lost is unknown, since ratings are withheld."
+            ]
         if loss.status == "not_lost":
             last = words.date(self.outlook.ages[-1])
             doubt = f" The interval allows a loss {self._on(loss.earliest)}."

@@ -156,7 +156,7 @@ def fit_table(path: Path, out: Path, record: FitRecord, *, needs_speeds: bool = 
         raise InputError(f"{path} would be overwritten by a result. Choose another --out folder.")
     if (table["pick"] == "aimed").any():
         raise InputError(
-            f"{path}: pick: these solves were aimed at weak bridges, so they are no random sample. "
+            f"{path}: pick: these solves were aimed at weak bridges, and are not a random sample. "
             "To change the fit, run the study again into the same folder, which keeps its solves."
         )
     if needs_speeds and not has_dynamics(table):

@@ -25,7 +25,7 @@ def inspection_cautions(study: RatingStudy) -> Iterator[str]:
     odd = list(disagreements(study))
     yield from odd[:MOST_LISTED]
     if more := len(odd[MOST_LISTED:]):
-        yield f"{more} more pairs of bridge.defects and readings disagree. Mend those above first."
+        yield f"{more} more pairs of bridge.defects and readings disagree. Correct the above first."
     yield from _measured_after_plans(study)
     yield from _at_bearings(bridge)
 
@@ -66,7 +66,8 @@ def _measured_after_plans(study: RatingStudy) -> Iterator[str]:
             if meets and work not in done:
                 yield (
                     f"scenarios[{i}].interventions[{j}] comes before a measurement of the same "
-                    "steel, so it does not mend what was measured. If it is a plan, date it later."
+                    "steel, so it does not repair what was measured. If it is planned, date it "
+                    "later."
                 )
 
 

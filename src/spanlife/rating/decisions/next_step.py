@@ -24,11 +24,12 @@ def next_step(
     `reserve_ra` is how far the hand check rates above the onset of damage.
     """
     if failed:
-        return "Mend the cause of the failed solves, and run again."
+        return "Correct the cause of the failed solves, and run again."
     steps = [step for name, each in forecasts.items() for step in _steps(name, each, above_hand)]
     if reserve_ra > LARGE_RESERVE_RA and "collapse" not in forecasts:
         advice = "Before restricting traffic, add collapse to limit_states"
-        steps.append((4, f"{advice}: by hand, the bridge is much stronger than at first damage."))
+        reason = "the hand check rates the bridge far above its first buckling or yield"
+        steps.append((4, f"{advice}: {reason}."))
     return min(steps, key=lambda each: each[0])[1]
 
 

@@ -120,8 +120,8 @@ def _check_rows(path: Path, table: pd.DataFrame) -> None:
             table["configuration"].str.casefold() == GOVERNING
         ),
         "capacity_bsu is empty, or holds a mark for a missing value. Fill it in or, if the solve "
-        "gave no result, make the outcome `error`. A survivor's capacity is the highest load "
-        "applied.": solved & capacity.isna(),
+        "gave no result, make the outcome `error`. If the bridge `survived`, give the highest "
+        "load applied.": solved & capacity.isna(),
         f"one of {', '.join(MEMBER[:3])} is 999, a mark for a missing value. Fill it in.": (
             (table[list(MEMBER[:3])] // 1 == 999).any(axis=1)
         ),

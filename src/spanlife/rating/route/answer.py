@@ -157,4 +157,4 @@ class RatedRoute:
             return [*lines, f"It loses RA{ra} at {first} in {when} {doubt}."]
         if loss.status == "not_lost":
             return [*lines, f"It keeps RA{ra} to {self.outlook.ages[-1]:g}, the last year rated."]
-        return [*lines, f"Withheld ratings hide when it loses RA{ra}."]
+        return [*lines, f"Some ratings are withheld, so it is unknown when it loses RA{ra}."]

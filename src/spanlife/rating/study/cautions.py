@@ -45,12 +45,13 @@ class Kind(Enum):
 
     SOLVES_WITHHELD = (
         Severity.FAILED,
-        "{count} of {total} solves failed, at {ages:ages}. The ratings concerned are withheld.",
+        "{count} of {total} solves failed, at {ages:ages}. The ratings concerned are withheld, "
+        "since a missing result may be the weakest. Correct the cause and run again.",
     )
     SOLVES_LEFT_OUT = (
         Severity.FAILED,
         "{count} of {total} solves failed, at {ages:ages}. The ratings concerned rest on the other "
-        "solves and may be too high.",
+        "solves and may be too high. Correct the cause and run again.",
     )
     NO_HAND_CHECK = (
         Severity.FAILED,
@@ -62,13 +63,13 @@ class Kind(Enum):
     SCREENING = (
         Severity.TOO_HIGH,
         "These are screening ratings: CalculiX has not confirmed the built-in model's solves. For "
-        "a rating of record, set solve.solver to calculix.",
+        "a formal assessment, set solve.solver to calculix.",
     )
     SOLVERS_DIFFER = (
         Severity.TOO_HIGH,
         "The built-in model and CalculiX differ by over {share:percent} in {count} of the {total} "
         "cases that both solved, most at age {age:g}: {builtin:.1f} and {calculix:.1f} BSU. The "
-        "lower counts in each. Check one such case with mesh.refinement 2.",
+        "ratings use the lower load in each. Check one such case with mesh.refinement 2.",
     )
     OLD_MODEL = (
         Severity.TOO_HIGH,
@@ -92,9 +93,9 @@ class Kind(Enum):
     )
     PAPER_POSITIONS = (
         Severity.TOO_HIGH,
-        "Under `paper`, the train stands only where theory expects yield or sway. It cannot "
-        "foresee the paper's local buckling, so another position may be weaker and those ratings "
-        "too high. Use them only to compare with the paper.",
+        "Under `paper`, the train is placed only where the formulas predict yield or lateral "
+        "buckling. They cannot predict the paper's local buckling, so another position may be "
+        "weaker and those ratings too high. Use them only to compare with the paper.",
     )
     RELIEVING_WEIGHT = (
         Severity.TOO_HIGH,
@@ -105,7 +106,7 @@ class Kind(Enum):
     LONG_DETERMINANT = (
         Severity.TOO_HIGH,
         "loads.{key} is {given:g}, above the {length:.3g} of EN 1991-2, so ratings at speed may be "
-        "too high.",
+        "too high. Justify that length, or remove the key.",
     )
     ODD_VEHICLE = (
         Severity.TOO_HIGH,
@@ -125,8 +126,8 @@ class Kind(Enum):
     )
     UNDATED_WORK = (
         Severity.TOO_HIGH,
-        "The dates of the work in '{scenario}' are unknown, so a dip between two ages would be "
-        "missed. Name its study with --study.",
+        "The dates of the work in '{scenario}' are unknown, so a lower rating just before it "
+        "would be missed. Name its study with --study.",
     )
     UNSOLVED_WORK = (
         Severity.TOO_HIGH,
@@ -135,33 +136,35 @@ class Kind(Enum):
     )
     EXTRAPOLATED = (
         Severity.TOO_HIGH,
-        "The ratings at {ages:ages} are extrapolated: no solve is like their weakest bridges. "
-        "Raise sampling.budget_solves.",
+        "The ratings at {ages:ages} are extrapolated, and may be too high: no bridge like their "
+        "weakest was analysed. Raise sampling.budget_solves.",
     )
     BELOW_FORMULAS = (
         Severity.TOO_HIGH,
-        "{count} of {total} solves failed far below the formulas' prediction, or in a way that the "
-        "formulas lack ({modes:list}). The ratings and their intervals allow for such bridges.",
+        "In {count} of {total} solves the bridge failed far below the formulas' prediction, or in "
+        "a mode that they do not cover ({modes:list}). The ratings and their intervals allow for "
+        "such bridges.",
     )
     PERFORATED = (
         Severity.TOO_HIGH,
-        "In {count} of {total} cases a plate corroded through, and the model keeps it 1 mm thick.",
+        "In {count} of {total} cases a plate corroded through, and the model keeps it 1 mm thick. "
+        "Ratings at those ages may be too high. Enter any hole that you find in bridge.defects.",
     )
 
     ABOVE_FORMULAS = (
         Severity.NOTE,
-        "{count} of {total} solves carried far more than the formulas predicted. The ratings "
-        "follow the solves.",
+        "In {count} of {total} solves the bridge carried far more than the formulas predicted. The "
+        "ratings use the solves' loads, so nothing need be done.",
     )
     WIDE_INTERVAL = (
         Severity.NOTE,
-        "The widest interval is {width:.1f} RA, against a sampling.width_ra of {wanted:g}. To "
-        "narrow it, raise {key}.",
+        "The widest interval spans {width:.1f} RA numbers, and sampling.width_ra asks for "
+        "{wanted:g}. Rely on its lower end, or raise {key} to narrow it.",
     )
     SMALL_SAMPLE = (
         Severity.NOTE,
-        "The sample has a size of only {size}. Even with none damaged, the chance of damage could "
-        "be {chance:percent}.",
+        "The sample has a size of only {size}. Even with no bridge damaged, the chance of damage "
+        "could be {chance:percent}. Rely on the lower end of each interval, or sample more.",
     )
     POOR_FIT = (
         Severity.NOTE,
@@ -171,12 +174,12 @@ class Kind(Enum):
     LOAD_TOO_LOW = (
         Severity.NOTE,
         "At {ages:ages} no bridge was damaged, but the load applied was too low to prove RA10 at "
-        "every speed. It is set by solve.max_load_factor.",
+        "every speed. To prove more, raise solve.max_load_factor.",
     )
     INTERPOLATED_LOSS = (
         Severity.NOTE,
-        "The date on which RA{ra} is lost lies on a straight line between ages {before:g} and "
-        "{after:g}, and may be years out.",
+        "The date on which RA{ra} is lost is interpolated between ages {before:g} and {after:g}, "
+        "and may be years out. Add an age near that date to ages_years.",
     )
     UPLIFT = (
         Severity.NOTE,
@@ -189,7 +192,11 @@ class Kind(Enum):
         "Of {total} analyses, {count} ended early. The last load that each proved counts as its "
         "capacity, so the ratings may be too low.",
     )
-    FELL = Severity.NOTE, "In {count} of {total} cases the bridge failed under self-weight alone."
+    FELL = (
+        Severity.NOTE,
+        "In {count} of {total} cases the bridge failed under self-weight alone, which counts as a "
+        "capacity of 0. Check the plates, the deck's mass and the corrosion at those ages.",
+    )
     MIXED_SOLVERS = (
         Severity.NOTE,
         "The solves come from several versions of CalculiX: {versions}. To solve them again on "

@@ -22,7 +22,7 @@ def against_estimates(fitted: Fitted) -> Picture | None:
         "Far from the formula": (~usual, "X", COLOURS[1]),
     }
     titles = {
-        "estimate_bsu": "Estimate without the solver, BSU",
+        "estimate_bsu": "Estimate by formula, BSU",
         "corrected_bsu": "Corrected estimate, BSU",
     }
     most = 1.08 * solves["capacity_bsu"].max()

@@ -141,4 +141,4 @@ def _error(study: RatingStudy) -> str:
         "corroded."
     )
     own = sampled * ("collapse" in study.limit_states)
-    return f"{VERIFIED} {validated}{own} No rating has been held against a real bridge."
+    return f"{VERIFIED} {validated}{own} No rating has been compared with a test of a real bridge."

@@ -235,8 +235,8 @@ def _inputs(results: Results, solves: pd.DataFrame) -> Picture | None:
     axes.barh(names, top, color=[COLOURS[0] if abs(r) > chance else "#9aa7b1" for r in top])
     axes.set(xlim=(-1, 1), xlabel="Rank correlation with capacity; to the left, more of it weakens")
     caption = (
-        f"The sampled inputs that go most with capacity, over all ages. Among {len(found)} inputs "
-        f"and {size} bridges, a bar within the grey band could be chance."
+        f"The sampled inputs that correlate most with capacity, over all ages. Among "
+        f"{len(found)} inputs and {size} bridges, a bar within the grey band could be chance."
     )
     return picture(figure, caption)
 

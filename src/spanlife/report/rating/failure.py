@@ -70,7 +70,7 @@ def failure(found: Governing | None, results: Results | None, fitted: Fitted) ->
     web, path = figure.subplots(1, 2, width_ratios=[3, 2])
     key = _place(web, model, result, tension=fitted.state == "collapse")
     _path(path, result, hand)
-    instead = "What governs failed in no solve at rest, so this is the nearest solve that did. "
+    instead = "No static solve failed in the governing member, so this is the nearest failure. "
     which = f"Bridge {row['realisation']} at age {row['age_years']:g} under {row['configuration']}"
     caption = f"{instead * (shown is not found)}{which}, at the last load applied. {key}"
     table = hand_grid(hand, "EN 1993-1-5, for this same bridge.") if len(hand) else None

@@ -169,7 +169,7 @@ def _measure(zones: dict[str, float], done: tuple[str, ...]) -> str:
         f"{name} {100 * share:.0f} %" for name, share in zip(names, zones.values(), strict=True)
     )
     advice = to_measure(zones, done).capitalize() or "What matters most has been measured already"
-    return f"{advice}. Of what decides which bridges are the weakest, the shares are: {shares}."
+    return f"{advice}. These inputs do most to decide which bridges are weakest: {shares}."
 
 
 def _cautions(fitted: Fitted, results: store.Results | None) -> list[str]:

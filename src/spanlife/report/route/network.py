@@ -116,7 +116,8 @@ def _programme(tables: Tables) -> dict[str, Any] | None:
         ),
         "short": page.grid(
             short.set_axis(["Years", "Bridge", "Line", "Reason"], axis=1),
-            "The traffic is not kept here. shortfall.csv gives its utilisation in each year.",
+            "The required traffic cannot cross these bridges. shortfall.csv gives its utilisation "
+            "in each year.",
         ),
         "budgets": page.grid(
             tables.budgets.set_axis(headings, axis=1),

@@ -75,9 +75,7 @@ def test_five_columns_give_every_result_at_0_mph(tmp_path):
 @pytest.mark.parametrize(("later", "warned"), [(120, False), (150, True)])
 def test_a_loss_between_distant_ages_is_flagged(tmp_path, later, warned):
     _, summary = fitted(tmp_path, HEADER + rows(100, "survived", [37.5] * 30) + rows(later))
-    assert (
-        f"RA10 is lost lies on a straight line between ages 100 and {later}" in summary
-    ) == warned
+    assert (f"RA10 is lost is interpolated between ages 100 and {later}" in summary) == warned
 
 
 @pytest.mark.parametrize("both", [False, True])

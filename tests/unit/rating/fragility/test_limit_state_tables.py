@@ -40,7 +40,7 @@ def test_each_limit_state_is_rated_as_it_would_be_alone(tmp_path):
 
 
 def test_aimed_solves_are_not_fitted_as_a_random_sample(tmp_path):
-    assert "no random sample" in fit(table(15, pick="aimed"), tmp_path / "out", status=2)
+    assert "not a random sample" in fit(table(15, pick="aimed"), tmp_path / "out", status=2)
 
 
 def test_collapse_changes_no_other_solve_and_shares_none():

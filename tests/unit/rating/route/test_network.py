@@ -126,7 +126,7 @@ def test_too_small_a_budget_names_the_bridge_and_the_shortfall(tables):
     assert poor.shortfall["year"].tolist() == [*range(2027, 2033)]
     assert set(poor.shortfall["bridge"]) == {ODD} and (poor.shortfall["utilisation"] > 1).all()
     said = "\n".join(answer.programme(poor))
-    assert f"{ODD} is short in 2027 to 2032 (for want of money)" in said
+    assert f"{ODD} is short in 2027 to 2032 (budget too low)" in said
     assert f"About {poor.enough:.0f} GBP a year" in said and 100 <= poor.enough <= 101
 
 

@@ -16,7 +16,7 @@ from spanlife.rating.study.cautions import listed
 BY = {FORMULA: "by formula", BUILTIN: "by the built-in model", CALCULIX: "by CalculiX"}
 MOST_SAID = 12
 """The lines, or the bridges that fall short, that the answer names. The tables have them all."""
-_REASONS = {"budget": "for want of money", "no action": "whatever is done", UNRATED: "unrated"}
+_REASONS = {"budget": "budget too low", "no action": "no action is enough", UNRATED: "unrated"}
 
 
 def answer(tables: Tables) -> list[str]:
@@ -86,7 +86,8 @@ def programme(tables: Tables) -> Iterator[str]:
     if len(runs) > MOST_SAID:
         yield "  shortfall.csv has the rest."
     if (short["reason"] == "budget").any() and tables.enough > asked.budget_per_year:
-        yield f"About {tables.enough:,.0f} {asked.currency} a year would buy all that money can."
+        enough = f"{tables.enough:,.0f} {asked.currency}"
+        yield f"About {enough} a year would remove every shortfall that the listed actions can."
 
 
 def basis(register: Register) -> str:
