@@ -62,10 +62,8 @@ class Calculix:
 
         def run() -> Entry:
             output = self._run(job, deck)
-            factors, shapes = (
-                output.last("BUCKLING FACTOR", rows=count)[:, 1],
-                _shapes(mesh, output),
-            )
+            factors = output.last("BUCKLING FACTOR", rows=count)[:, 1]
+            shapes = _shapes(mesh, output)
             if len(shapes) != count + 1 + (preload is not None):
                 raise SolverError(f"{self.folder / job}.dat lacks some of its buckling modes.")
             return {"factors": factors[factors > 0], "shapes": shapes[-count:][factors > 0]}

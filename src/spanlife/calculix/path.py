@@ -72,10 +72,8 @@ class RestartedPath:
         if "displacement" not in entry:
             return None
         point = Point(job, *entry["point"].tolist())
-        state, iterations = (
-            State(entry["displacement"], entry["strain"]),
-            self.journal.meter.iterations,
-        )
+        state = State(entry["displacement"], entry["strain"])
+        iterations = self.journal.meter.iterations
         checkpoint = _Checkpoint(point, origin, line)
         return Step(point.load, point.work, state, iterations - spent, checkpoint=checkpoint)
 

@@ -59,10 +59,8 @@ class _Lines:
 
     def show(self, progress: Progress) -> None:
         doing = "" if progress.running else progress.doing
-        counts, stage = (
-            (progress.done, progress.failed, doing, min(progress.jobs_running, 1)),
-            doing.partition(":")[0],
-        )
+        counts = (progress.done, progress.failed, doing, min(progress.jobs_running, 1))
+        stage = doing.partition(":")[0]
         wait = _SECONDS_BETWEEN_LINES if stage == self.stage else _SECONDS_BETWEEN_STAGES
         if counts != self.counts and time.monotonic() - self.when > wait:
             click.echo(_words(progress), err=True)

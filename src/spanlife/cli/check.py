@@ -149,10 +149,8 @@ def _cost(schedule: Schedule, bridges: "Iterable[RatingStudy]") -> list[str]:
         - stages["solves"]
     )
     aimed = [seconds for study in bridges for seconds in budgeted(study)]
-    seconds, most = (
-        sum(task.seconds for task in schedule.tasks) + sum(aimed),
-        "at most " * bool(aimed),
-    )
+    seconds = sum(task.seconds for task in schedule.tasks) + sum(aimed)
+    most = "at most " * bool(aimed)
     form = ",.0f" if seconds > 36_000 else ".1f" if seconds > 3400 else ".2g"
     hours = format(seconds / 3600, form)
     saved = f" (equal bridges save {shared:,})" if shared else ""

@@ -90,9 +90,8 @@ def _finish(folder: Path, attempt: Attempt) -> Finished:
     seconds = time.time() - attempt.started
     print(f"Finished in {seconds:.1f} s.")
     done = Finished(value=value, seconds=seconds, calculix=version, spanlife=__version__)
-    return Finished.model_validate_json(done.model_dump_json()).sealed(
-        folder.name
-    )  # As it is read.
+    as_read = Finished.model_validate_json(done.model_dump_json())
+    return as_read.sealed(folder.name)
 
 
 def _work(task: Task, folder: Path) -> Any:

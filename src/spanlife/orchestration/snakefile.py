@@ -222,9 +222,8 @@ def open_run(workflow: Any, config: Mapping[str, Any], *, deployed: bool) -> Run
             out = Path(workflow.modifier.modify_path(prefix + STATE, "output")).parent
         out = out.absolute()
         if not workflow.is_main_process:
-            if (
-                managed
-            ):  # The job starts one more Snakemake, whose cache would be in the home folder.
+            # The job starts one more Snakemake, whose cache would be in the home folder.
+            if managed:
                 os.environ["XDG_CACHE_HOME"] = str(out / STATE / "cache")
             return Run(out, Schedule(parts=()), prefix)
         os.environ.update(modules.carried(os.environ))

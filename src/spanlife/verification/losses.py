@@ -40,10 +40,8 @@ def cases() -> list[Case]:
 def _masses(study: RatingStudy, bridge: Realisation) -> dict[str, float]:
     """Return the mass of each part of the left girder."""
     model = build_model(study, bridge)
-    masses, left = (
-        model.shells.element_masses,
-        [p for p in model.mesh.plates if p.place.side == "left"],
-    )
+    masses = model.shells.element_masses
+    left = [p for p in model.mesh.plates if p.place.side == "left"]
     return {
         part: sum(float(masses[plate.elements].sum()) for plate in left if plate.part == part)
         for part in _ZONES

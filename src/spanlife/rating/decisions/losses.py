@@ -79,10 +79,8 @@ def loss_table(forecast: Forecast) -> pd.DataFrame:
     """Return the age and year at which each RA is first lost, with their intervals."""
     rows = []
     for keys, outlook in _cells(forecast):
-        loss, words = (
-            outlook.loss(keys["ra"], keys["speed_mph"]),
-            Calendar(forecast.record, outlook),
-        )
+        loss = outlook.loss(keys["ra"], keys["speed_mph"])
+        words = Calendar(forecast.record, outlook)
         ages = {"": loss.age, "_low": loss.earliest, "_high": loss.latest}
         rows.append(
             keys

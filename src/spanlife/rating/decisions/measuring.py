@@ -64,10 +64,8 @@ def _by_place(damaged: pd.DataFrame) -> dict[str, float]:
 
 
 def _zone(location: str) -> str:
-    girder, flange = (
-        re.match(r"(left|right|centre) girder", location),
-        re.search("top|bottom", location),
-    )
+    girder = re.match(r"(left|right|centre) girder", location)
+    flange = re.search("top|bottom", location)
     return f"{girder[1]}_{f'{flange[0]}_flange' if flange else 'web'}" if girder else "deck"
 
 

@@ -143,11 +143,9 @@ def _design(sampling: Sampling, seed: int, realisations: int, count: int) -> Arr
     from spanlife.probability.sampling import batched_hypercube  # Slow to load.
 
     # The last zones' variables are correlated as any others are.
-    sizes, correlation, more = (
-        sampling.batch_sizes(realisations),
-        np.eye(count),
-        count - len(VARIABLES),
-    )
+    sizes = sampling.batch_sizes(realisations)
+    correlation = np.eye(count)
+    more = count - len(VARIABLES)
     correlation[: len(VARIABLES), : len(VARIABLES)] = sampling.correlation()
     correlation[len(VARIABLES) :, len(VARIABLES) :] = sampling.correlation()[
         3 : 3 + more, 3 : 3 + more
@@ -158,10 +156,8 @@ def _design(sampling: Sampling, seed: int, realisations: int, count: int) -> Arr
 def _values(study: RatingStudy, design: Array) -> dict[str, Array]:
     """Turn a row of probabilities, or many rows, into the values of the variables."""
     steel, sampling = study.bridge.steel, study.sampling
-    p, score = (
-        dict(zip(_variables(study), design.T, strict=True)),
-        np.vectorize(NormalDist().inv_cdf),
-    )
+    p = dict(zip(_variables(study), design.T, strict=True))
+    score = np.vectorize(NormalDist().inv_cdf)
     mean_modulus = steel.modulus_gpa * sampling.modulus_bias
     values = {
         "yield_mpa": steel.yield_mpa * np.exp(sampling.yield_sigma * score(p["yield"])),

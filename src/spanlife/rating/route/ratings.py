@@ -39,10 +39,8 @@ def rate_route(out: Path, study: RouteStudy) -> list[str]:
         )
         for state in states
     }
-    trains, crossings = (
-        named_trains(study.trains),
-        {state: list[pd.DataFrame]() for state in states},
-    )
+    trains = named_trains(study.trains)
+    crossings = {state: list[pd.DataFrame]() for state in states}
     for fit, bridge in zip(fits, studies.values(), strict=True):
         ages, units = [year - (fit.record.built_year or 0) for year in years], Equivalence(bridge)
         for state, found in crossings.items():
@@ -89,16 +87,10 @@ def _bridge_rows(fitted: Fitted, years: list[int], study: RouteStudy) -> Iterato
         if speed in outlook.speeds:
             found = outlook.at(age, speed)
             ratings = (found.value, found.low, found.high)
+        status = "withheld" if math.isnan(ratings[0]) else "incomplete" if marked else "rated"
         yield (
             {"bridge": record.name, "year": year, "age_years": age, "speed_mph": speed}
-            | {
-                "status": "withheld"
-                if math.isnan(ratings[0])
-                else "incomplete"
-                if marked
-                else "rated"
-            }
-            | {"screening": fitted.forecast.is_screening}
+            | {"status": status, "screening": fitted.forecast.is_screening}
             | {"level": "builtin" if fitted.forecast.is_screening else "calculix"}
             | {f"ra_continuous{end}": ra for end, ra in zip(_LIMITS, ratings, strict=True)}
         )

@@ -188,8 +188,6 @@ def _face(model: BridgeModel, gauge: Gauge) -> float:
         angles, plates = beam.angles, beam.flange_thickness_mm
     else:
         name = "top_flange" if gauge.top else "bottom_flange"
-        angles, plates = (
-            bridge.girder(side).angles,
-            bridge.measurable_mm(name, side or "left", gauge.at),
-        )
+        angles = bridge.girder(side).angles
+        plates = bridge.measurable_mm(name, side or "left", gauge.at)
     return plates / (1000 if angles else 2000)

@@ -91,10 +91,8 @@ def cautions(assessment: Assessment) -> list[str]:
         )
     if assessment.check.hand.model.thickness.perforated:
         found.append("A plate is holed or all but gone. Inspect it, and enter what is left.")
-    hertz, (low, high) = (
-        member.worst_frequency(assessment.speeds[-1]),
-        frequency_band(member.length),
-    )
+    hertz = member.worst_frequency(assessment.speeds[-1])
+    low, high = frequency_band(member.length)
     if not low <= hertz <= high:
         found.append(
             f"The weakest member's frequency of {hertz:.3g} Hz is outside the {low:.3g} to "

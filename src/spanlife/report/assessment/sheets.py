@@ -294,10 +294,8 @@ class Sheet:
 
     def _frame(self) -> Iterator[Step]:
         frames, moment = self.hand.frames, self.hand.uprights.moment
-        clear, (depth, amplified) = (
-            frames.height,
-            self._own(self._girder.depth, frames.is_amplified),
-        )
+        clear = frames.height
+        depth, amplified = self._own(self._girder.depth, frames.is_amplified)
         yield from self._section()
         yield self._upright()
         yield _step(

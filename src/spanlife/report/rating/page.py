@@ -87,9 +87,8 @@ def _pictures(results: store.Results | None, states: list[dict[str, Any]]) -> di
     """Return those of the bridge itself, which only a run has."""
     if results is None:
         return dict.fromkeys(("bridge", "sections", "samples", "loss"))
-    from spanlife.report.rating.model import (
-        bridge_figure,  # Needs the mesher, which a fit does not.
-    )
+    # These need the mesher, which a fit does not.
+    from spanlife.report.rating.model import bridge_figure
     from spanlife.report.rating.sections import sections_figure
 
     study = results.study
@@ -130,10 +129,8 @@ def _files(state: dict[str, Any]) -> dict[str, Any]:
 def _state(fitted: Fitted, results: store.Results | None) -> dict[str, Any]:
     """Return all that the page shows of one limit state."""
     forecast, answer = fitted.forecast, Answer(fitted.forecast)
-    found, zones = (
-        governing(fitted, results.study if results else None),
-        fitted.record.worth_measuring.get(fitted.state, {}),
-    )
+    found = governing(fitted, results.study if results else None)
+    zones = fitted.record.worth_measuring.get(fitted.state, {})
     return {
         "name": fitted.state,
         "question": QUESTIONS[fitted.state],

@@ -162,6 +162,5 @@ class Network:
         """The best programme if the shell model gives what is hoped."""
         if not (programme := self.register.route.programme):
             return {}
-        return Choices.of(programme, self.candidates, hoped=True).within(programme.budget_per_year)[
-            0
-        ]
+        hoped = Choices.of(programme, self.candidates, hoped=True)
+        return hoped.within(programme.budget_per_year)[0]

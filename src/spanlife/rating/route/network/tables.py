@@ -76,10 +76,8 @@ class Tables:
     @cached_property
     def bridges(self) -> pd.DataFrame:
         cells, *_, members = self._cells
-        rating, entries = (
-            np.floor((cells["bsu"] - RA0_BSU) * 1e3) / 1e3,
-            self.network.register.entries,
-        )
+        rating = np.floor((cells["bsu"] - RA0_BSU) * 1e3) / 1e3
+        entries = self.network.register.entries
         reasons = {entries[place].name: reason for place, reason in self.network.unrated.items()}
         return cells.drop(columns="bsu").assign(
             status=np.where(rating.isna(), UNRATED, "rated"),
@@ -105,10 +103,9 @@ class Tables:
         use, refused = use.T.ravel(), refused.T.ravel()
         table = cells.iloc[np.tile(np.arange(len(cells)), count)].reset_index(drop=True)
         table.insert(0, "train", np.repeat(np.array(self.train_names, dtype=object), len(cells)))
-        return table.drop(
-            columns="bsu"
-        ).assign(
-            utilisation=np.ceil(use * 1e4) / 1e4,  # So a train that may not pass never shows 1.
+        return table.drop(columns="bsu").assign(
+            # Rounded up, so that a train that may not pass never shows 1.
+            utilisation=np.ceil(use * 1e4) / 1e4,
             may_pass=np.select([use <= 1, refused], ["yes", "no"], "unknown"),
             governing_member=members[:, 1:].T.ravel(),
         )
@@ -159,10 +156,8 @@ class Tables:
         for place, future in self.chosen[0].items():
             bridge = self.network.candidates[place]
             solved = (each.level for each in bridge.known.solved.values())
-            level, rate = (
-                max([LEVELS[0], *solved], key=LEVELS.index),
-                bridge.programme.discount_rate,
-            )
+            level = max([LEVELS[0], *solved], key=LEVELS.index)
+            rate = bridge.programme.discount_rate
             for i, action in [(future.start, future.work), *enumerate(future.limits)]:
                 if action:
                     cost, entry = bridge.price(action), bridge.entry

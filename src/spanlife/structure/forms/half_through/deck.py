@@ -234,10 +234,8 @@ class _Deck:
 
     def _deck_plate(self, bay: int) -> None:
         """Add a plate that is tied to the tops of the rail bearers and cross girders."""
-        place, parts = (
-            Place("deck plate", f"{self._where}, bay {bay + 1}", self.span),
-            len(self._junctions) - 1,
-        )
+        place = Place("deck plate", f"{self._where}, bay {bay + 1}", self.span)
+        parts = len(self._junctions) - 1
         for part, (_, ys) in enumerate(filter(None, (self._across(bay, p) for p in range(parts)))):
             rows = [along_x(self._along(bay, "left", y)[1], y) for y in ys]
             plan = np.stack(rows, axis=1)

@@ -34,9 +34,8 @@ def hold_flange(builder: MeshBuilder, web: Plate) -> None:
     """Spring the top of a web sideways to its own two ends, as a deck in shear does."""
     nodes, along = web.nodes[:, -1].tolist(), web.along
     stiffnesses = DECK_N_PER_M2 * edge_shares(along, 0.0, along[-1])
-    for node, share, stiffness in list(zip(nodes, along / along[-1], stiffnesses, strict=True))[
-        1:-1
-    ]:
+    springs = list(zip(nodes, along / along[-1], stiffnesses, strict=True))
+    for node, share, stiffness in springs[1:-1]:
         for axis in np.flatnonzero(np.abs(web.axes[2]) > 1e-6).tolist():
             builder.link((nodes[0], node), axis, stiffness * (1 - share))
             builder.link((nodes[-1], node), axis, stiffness * share)

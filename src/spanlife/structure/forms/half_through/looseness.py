@@ -27,10 +27,8 @@ def looseness(bridge: Bridge, place: Place, flange: ArrayLike, quantile: float =
         return np.asarray(lever**2 * joint)
     y = bridge.girder_offset(side)
     start, end = bridge.supports(y)[place.span - 1 : place.span + 1]
-    beams, xs = (
-        np.array([start, *crossing(bridge, place.span, y), end]),
-        stiffeners(bridge, place.span, side),
-    )
+    beams = np.array([start, *crossing(bridge, place.span, y), end])
+    xs = stiffeners(bridge, place.span, side)
     after = np.searchsorted(beams, xs)
     lengths = (beams[after] - xs) * (xs - beams[after - 1]) / np.diff(beams)[after - 1]
     twisted = np.quantile(lengths, quantile) if xs else 0.0
