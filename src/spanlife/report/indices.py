@@ -1,6 +1,5 @@
 """What the reports of both reliability studies say about their indices."""
 
-import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,7 @@ from matplotlib.figure import Figure
 from spanlife.errors import InputError
 from spanlife.files.tables import read_result
 from spanlife.report import page
-from spanlife.report.reliability import index_figure, life_text, read_results
+from spanlife.report.reliability import index_figure, life_text, read_results, read_summary
 
 NEWEST_FORMAT = 1
 DECIDING = ("FORM", "SORM", "sampling")
@@ -32,11 +31,7 @@ class Results:
     @classmethod
     def read(cls, out: Path) -> Self:
         """Read a results folder."""
-        path = out / "summary.json"
-        try:
-            summary = json.loads(path.read_text(encoding="utf-8"))
-        except (OSError, ValueError) as error:
-            raise InputError(f"{path} cannot be read ({error}). Run the study again.") from None
+        path, summary = out / "summary.json", read_summary(out)
         if summary["format"] > NEWEST_FORMAT:
             raise InputError(f"{path} was written by a newer spanlife. Upgrade to read it.")
         importance = read_result(out / "importance.csv", ("component", "variable"))

@@ -32,13 +32,17 @@ from spanlife.files.reading import lines_read
 from spanlife.files.yaml import read_yaml
 from spanlife.report.figures import Picture as Picture
 from spanlife.report.figures import write_figures
+from spanlife.report.names import REPORT
 from spanlife.report.workbook import FILE as WORKBOOK
 from spanlife.report.workbook import write_workbook
 
 COLOURS = ("#0b5c8a", "#d55e00", "#00876c", "#a8518a", "#b98900", "#56a7d8", "#555555")
-GREY = "#66727d"
-DASHES = ("-", "--", "-.", ":")
 """Line colours that stay apart for colour-blind readers."""
+GREY, PALE = "#66727d", "#eef1f4"
+DASHES = ("-", "--", "-.", ":")
+
+Columns = Mapping[str, str | tuple[str, str]]
+"""By the name of each column that is shown: its heading, or its heading and its format."""
 
 _STYLE: dict[Any, Any] = {
     # A name such as "$5 to $10" would otherwise be set as a formula, or refused as one.
@@ -47,7 +51,7 @@ _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.edgecolor": "#66727d",
+    "axes.edgecolor": GREY,
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.titlesize": 10,
@@ -128,6 +132,13 @@ def grid(frame: pd.DataFrame, caption: str = "", formats: Mapping[str, str] | No
     )
 
 
+def grid_of(frame: pd.DataFrame, columns: Columns, caption: str = "") -> Grid:
+    """Turn some `columns` of a frame into a table."""
+    shown = {key: (own, "") if isinstance(own, str) else own for key, own in columns.items()}
+    table = frame[list(shown)].set_axis([heading for heading, _ in shown.values()], axis=1)
+    return grid(table, caption, dict(shown.values()))
+
+
 def _flattened(value: object, key: str = "") -> Iterator[tuple[str, object]]:
     if isinstance(value, dict):
         for name, item in value.items():
@@ -181,7 +192,7 @@ def write(
         "Page written by": f"spanlife {__version__} on Python {platform.python_version()}",
     }
     read = lines_read(path.parent)
-    if exported := path.name == "report.html":
+    if exported := path.name == REPORT:
         if inputs is None and (resolved := path.with_name("resolved.yaml")).is_file():
             inputs = dict(_flattened(read_yaml(resolved)))
         lines = [("Report", title), *sheet_lines, *(("Note", each) for each in warnings)]

@@ -1,13 +1,16 @@
-"""The figure and table that every companion report makes from reliability.csv and life.csv."""
+"""The files that every companion report reads, and the figure that it draws from them."""
 
+import json
 import math
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from spanlife.errors import InputError
 from spanlife.files.tables import read_result
 from spanlife.report import page
 from spanlife.report.page import DASHES
@@ -19,6 +22,15 @@ def read_results(out: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the tables reliability.csv and life.csv of a results folder."""
     text = ("component", "method", "status")
     return read_result(out / "reliability.csv", text), read_result(out / "life.csv", text)
+
+
+def read_summary(out: Path) -> dict[str, Any]:
+    """Return summary.json of a results folder: the study, its cautions and what no table holds."""
+    path = out / "summary.json"
+    try:
+        return dict(json.loads(path.read_text(encoding="utf-8")))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read ({error}). Run the study again.") from None
 
 
 @page.style()
@@ -42,17 +54,12 @@ def index_figure(reliability: pd.DataFrame, targets: Iterable[float] = ()) -> Fi
         handles += axes.plot([], [], marker, c="#555555", ms=4, mfc="none")
         labels.append(name.removeprefix("beta_").replace("_", " "))
     for target in sorted({t for t in targets if math.isfinite(t)}):
-        axes.axhline(target, color="#66727d", lw=0.8, ls="--")
+        axes.axhline(target, color=page.GREY, lw=0.8, ls="--")
         place = axes.get_yaxis_transform()
         axes.text(0.005, target, f"target {target:g}", transform=place, va="bottom", size=8)
     axes.set(xlabel="Age, years", ylabel="Reliability index")
     figure.legend(handles, [label[:40] for label in labels], loc="outside right upper")
     return figure
-
-
-def index_picture(reliability: pd.DataFrame, life: pd.DataFrame) -> page.Picture:
-    """Return `index_figure` with the targets of life.csv, ready for a page."""
-    return page.picture(index_figure(reliability, life["target_beta"]), "Reliability index by age.")
 
 
 def life_text(life_years: float, status: str, last_age_years: float) -> str:
@@ -64,15 +71,3 @@ def life_text(life_years: float, status: str, last_age_years: float) -> str:
     # Rounded down, because a life must never read longer than it is.
     digits = 0 if life_years >= 10 else 1
     return f"{math.floor(life_years * 10**digits + 1e-9) / 10**digits:g} years"
-
-
-def life_grid(life: pd.DataFrame, caption: str = "Life at each target index.") -> page.Grid:
-    """Return life.csv as a table for a page."""
-    ends = zip(life["life_years"], life["status"], life["last_age_years"], strict=True)
-    shown = {
-        "Component": life["component"],
-        "Method": life["method"].str.replace("_", " "),
-        "Target index": life["target_beta"],
-        "Life": [life_text(*end) for end in ends],
-    }
-    return page.grid(pd.DataFrame(shown), caption)

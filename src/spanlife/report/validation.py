@@ -18,7 +18,7 @@ def comparison(found: Sequence[Prediction]) -> Figure:
     line = np.array([min(measured) / 1.5, max(measured) * 1.5])
     for axes, level in ((loads, line), (ratios, np.ones(2))):
         axes.fill_between(line, 0.9 * level, 1.1 * level, color="#e6eaee", label="Within 10 %")
-        axes.plot(line, level, color="#66727d", linewidth=0.8)
+        axes.plot(line, level, color=page.GREY, linewidth=0.8)
         axes.set(xscale="log", xlim=line, xlabel="Measured failure shear, kN")
         page.plain_log_ticks(axes.xaxis)
     kinds = (("damage", "o", "Peak found"), ("lower_bound", "^", "No peak: a lower bound"))

@@ -5,7 +5,7 @@ import math
 from pytest import approx
 
 from spanlife.probability.life import Curve, first_crossing, write_results
-from spanlife.report.reliability import life_grid, life_text, read_results
+from spanlife.report.reliability import life_text, read_results
 
 
 def test_the_first_crossing_counts_even_if_the_index_recovers():
@@ -33,7 +33,8 @@ def test_the_files(tmp_path):
     assert list(reliability)[:4] == ["component", "age_years", "beta", "failure_probability"]
     assert reliability["failure_probability"][2] == approx(0.05, abs=1e-5)
     assert reliability["beta_sampling"].dropna().to_dict() == {2: 1.7}
-    assert [(row[0], row[3]) for row in life_grid(life).rows] == [
+    texts = map(life_text, life["life_years"], life["status"], life["last_age_years"])
+    assert list(zip(life["component"], texts, strict=True)) == [
         ("=web", "25 years"),
         ("=web", "below the target from the start"),
         ("007", "over 100 years"),

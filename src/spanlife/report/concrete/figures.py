@@ -91,7 +91,7 @@ def coverage(
     left.plot(cycles["s_min"], cycles["s_max"], "x", c=page.COLOURS[1], ms=4, label="this bridge")
     left.set(xlabel="Smin", ylabel="Smax", xlim=(-0.02, 1), ylim=(0, 1))
     left.legend(loc="lower right")
-    right.axhspan(tests["s_max"].min(), tests["s_max"].max(), color="#eef1f4", zorder=0)
+    right.axhspan(tests["s_max"].min(), tests["s_max"].max(), color=page.PALE, zorder=0)
     for (name, rows), colour in zip(
         curves.groupby("model", sort=False), page.COLOURS, strict=False
     ):

@@ -1,6 +1,5 @@
 """The report of a `concrete-fatigue` study, from its result files."""
 
-import json
 import math
 from pathlib import Path
 from typing import Any
@@ -11,14 +10,15 @@ from spanlife.files.tables import read_result
 from spanlife.probability.life import failure_probability
 from spanlife.report import page
 from spanlife.report.concrete import figures
-from spanlife.report.reliability import life_text, read_results
+from spanlife.report.names import REPORT
+from spanlife.report.reliability import life_text, read_results, read_summary
 
 MOST_TRAINS = 30
 
 
 def write(out: Path) -> None:
     """Write report.html in a results folder."""
-    summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+    summary = read_summary(out)
     study = summary["study"]
     reliability, life = read_results(out)
     ending, target = life.iloc[0], study["target_beta"]
@@ -27,7 +27,7 @@ def write(out: Path) -> None:
     sweeps = read_result(out / "sweeps.csv", ("sweep", "case"))
     tests = Path(study["model"]["tests"]).name if study["model"]["tests"] else None
     page.write(
-        out / "report.html",
+        out / REPORT,
         "concrete.html",
         title=study["name"],
         subtitle="Compressive fatigue of concrete",
@@ -145,18 +145,17 @@ def _trains(out: Path, study: dict[str, Any]) -> dict[str, Any]:
     if study["traffic"]:
         trains = read_result(out / "trains.csv", ["train"])
         history = read_result(out / "passage.csv", ["train"])
-        headings = {
+        columns: page.Columns = {
             "train": "Train",
             "speed_kmh": "Speed, km/h",
-            "trains_per_year": "Trains a year",
-            "stress_max_mpa": "Peak, MPa",
+            "trains_per_year": ("Trains a year", ".0f"),
+            "stress_max_mpa": ("Peak, MPa", ".2f"),
             "cycles_per_train": "Cycles a train",
-            "damage_share": "Share of damage",
+            "damage_share": ("Share of damage", ".1%"),
         }
-        worst = trains.nlargest(MOST_TRAINS, "damage_share")[list(headings)]
+        worst = trains.nlargest(MOST_TRAINS, "damage_share")
         caption = f"The {len(worst)} most damaging of {len(trains)} trains, at the mean strength."
-        formats = {"Share of damage": ".1%", "Trains a year": ".0f", "Peak, MPa": ".2f"}
-        parts["train_grid"] = page.grid(worst.rename(columns=headings), caption, formats)
+        parts["train_grid"] = page.grid_of(worst, columns, caption)
         parts["passage"] = page.picture(
             figures.passage(history), f"Stress at midspan under {history['train'].iloc[0]}."
         )

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from spanlife.files.tables import read_result
 from spanlife.report import page
 from spanlife.report.indices import Results
+from spanlife.report.names import REPORT
 
 CEILING = 15.0
 DIAGRAMS = {
@@ -31,7 +32,7 @@ def write(out: Path) -> None:
     strength = read_result(out / "strength.csv", ("component", "location", "unit"))
     angle = results.summary.get("wind_angle_deg")
     page.write(
-        out / "report.html",
+        out / REPORT,
         "portal.html",
         title=study["name"],
         subtitle=f"Reliability of a corroding portal, {portal['span_m']:g} m wide and "
@@ -104,16 +105,15 @@ def _by_load(effects: pd.DataFrame) -> page.Grid:
 def _comparison(results: Results, strength: pd.DataFrame) -> page.Grid:
     rows = strength.merge(results.reliability, on=["component", "age_years"])
     beam = rows[rows["uniform_share_left"].notna() & (rows["age_years"] == rows["age_years"].max())]
-    headings = {
-        "component": "Component",
-        "share_left": "Capacity left, modified decay",
-        "uniform_share_left": "Capacity left, uniform loss",
-        "beta": "FORM, modified decay",
-        "uniform_beta": "FORM, uniform loss",
+    columns = {
+        "component": ("Component", ""),
+        "share_left": ("Capacity left, modified decay", ".1%"),
+        "uniform_share_left": ("Capacity left, uniform loss", ".1%"),
+        "beta": ("FORM, modified decay", ".2f"),
+        "uniform_beta": ("FORM, uniform loss", ".2f"),
     }
-    formats = {title: ".2f" if "FORM" in title else ".1%" for title in headings.values()}
     caption = f"The beam at {rows['age_years'].max():g} years under each model of loss."
-    return page.grid(beam[list(headings)].rename(columns=headings), caption, formats)
+    return page.grid_of(beam, columns, caption)
 
 
 @page.style()

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from spanlife.rating.aiming.tables import AIMED
 from spanlife.rating.decisions.fitting import Fitted
-from spanlife.report.page import COLOURS, Picture, picture
+from spanlife.report.page import COLOURS, GREY, Picture, picture
 from spanlife.report.rating.charts import WIDTH
 
 
@@ -27,7 +27,7 @@ def against_estimates(fitted: Fitted) -> Picture | None:
     }
     most = 1.08 * solves["capacity_bsu"].max()
     for axes, (column, title) in zip(panels, titles.items(), strict=True):
-        axes.plot([0, most], [0, most], color="#66727d", linewidth=0.8)
+        axes.plot([0, most], [0, most], color=GREY, linewidth=0.8)
         for name, (own, marker, colour) in kinds.items():
             if own.any():
                 points = solves.loc[own, column], solves.loc[own, "capacity_bsu"]

@@ -12,7 +12,7 @@ from spanlife.files.atomic import replacing
 from spanlife.rating.calibration.updating import Update, ZoneUpdate, depth_table, summary
 from spanlife.report import page
 
-_PRIOR, _POSTERIOR, _READINGS = "#66727d", page.COLOURS[0], page.COLOURS[1]
+_PRIOR, _POSTERIOR, _READINGS = page.GREY, page.COLOURS[0], page.COLOURS[1]
 _HEADINGS = {
     "zone": ("Zone", ""),
     "readings": ("Readings", ""),
@@ -42,10 +42,8 @@ def write(found: Update, warnings: Sequence[str], inputs: Mapping[str, object], 
         subtitle="Corrosion, calibrated from thickness readings",
         warnings=warnings,
         provenance=inputs,
-        depths=page.grid(
-            table.rename(columns={name: heading for name, (heading, _) in _HEADINGS.items()}),
-            "Median loss at the deepest point, at the age of the latest reading",
-            dict(_HEADINGS.values()),
+        depths=page.grid_of(
+            table, _HEADINGS, "Median loss at the deepest point, at the age of the latest reading"
         ),
         curves=page.picture(figure, _CAPTION),
     )

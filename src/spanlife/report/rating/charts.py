@@ -19,7 +19,7 @@ from spanlife.rating.decisions.outlook import Outlook
 from spanlife.rating.fragility.assessment import RA0_BSU, TOP_RA
 from spanlife.rating.fragility.at_speed import Dynamic
 from spanlife.rating.fragility.bde import Bde
-from spanlife.report.page import COLOURS, GREY, Picture, picture
+from spanlife.report.page import COLOURS, GREY, PALE, Picture, picture
 from spanlife.report.rating.tables import age_label, some
 
 WIDTH = 10.0
@@ -146,7 +146,7 @@ def _panels(count: int, most_bsu: float) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(WIDTH, 0.7 + 2.1 * rows))
     panels = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
     for axes in panels:
-        axes.axvspan(RA0_BSU, RA0_BSU + TOP_RA, color="#eef1f4", zorder=0)
+        axes.axvspan(RA0_BSU, RA0_BSU + TOP_RA, color=PALE, zorder=0)
         axes.set(xlim=(0, most_bsu), ylim=(-0.04, 1.06), yticks=(0, 0.5, 1))
     figure.supxlabel("Train load, BSU (RA + 10)", fontsize=9)
     figure.supylabel("Chance of damage", fontsize=9)

@@ -17,10 +17,10 @@ from spanlife.rating.decisions.fitting import Fitted
 from spanlife.rating.fragility.assessment import RA0_BSU, TOP_RA
 from spanlife.rating.fragility.at_speed import Dynamic
 from spanlife.rating.fragility.capacity_table import folded
-from spanlife.rating.population.realisations import realisation
-from spanlife.report.page import COLOURS, Grid, Picture, grid, picture
+from spanlife.report.page import COLOURS, PALE, Columns, Grid, Picture, grid_of, picture
 from spanlife.report.rating import population
 from spanlife.report.rating.charts import WIDTH, label
+from spanlife.report.rating.governing import bridge_of
 from spanlife.report.rating.tables import some
 
 MOST_PLACES = 6
@@ -90,16 +90,15 @@ def _places(damaged: pd.DataFrame) -> pd.DataFrame:
 
 
 def _place_table(places: pd.DataFrame) -> Grid:
-    names = {
+    names: Columns = {
         "mark": "Mark",
         "location": "Place",
         "mode": "Mode",
         "cases": "Cases",
         "first_age": "From age",
-        "lowest": "Lowest capacity, BSU",
+        "lowest": ("Lowest capacity, BSU", ".1f"),
     }
-    table = places[list(names)].rename(columns=names)
-    return grid(table, "The commonest places of first damage, at rest.", {names["lowest"]: ".1f"})
+    return grid_of(places, names, "The commonest places of first damage, at rest.")
 
 
 def _summary(fitted: Fitted, solves: pd.DataFrame, places: pd.DataFrame) -> str:
@@ -162,10 +161,9 @@ def _model(results: Results, at_age: pd.DataFrame, places: pd.DataFrame) -> Pict
 
     study, weakest = results.study, at_age.sort_values("capacity_bsu").iloc[0]
     index, age = int(weakest["realisation"]), float(weakest["age_years"])
-    scenario = {folded(each.name): each for each in study.scenarios}[folded(weakest["scenario"])]
     located = places.dropna(subset=list(POSITION)).to_dict("records")
     marks = [(row["mark"], (row["x_m"], row["y_m"], row["z_m"])) for row in located]
-    figure = model_figure(study, realisation(study, index, age, scenario), marks)
+    figure = model_figure(study, bridge_of(study, weakest.to_dict()), marks)
     caption = f"Plate thickness of bridge {index}, the weakest that was solved at age {age:g}."
     return picture(figure, caption + " Letters mark the places in the table." * bool(marks))
 
@@ -196,7 +194,7 @@ def _paths(results: Results, at_age: pd.DataFrame) -> Picture | None:
             if result.outcome != "survived":
                 at = np.interp(result.capacity_bsu, np.maximum.accumulate(path[:, 1]), path[:, 0])
                 axes.plot(at, result.capacity_bsu, "x", color="#1b2730", markersize=5, zorder=3)
-        axes.axhspan(RA0_BSU, RA0_BSU + TOP_RA, color="#eef1f4", zorder=0)
+        axes.axhspan(RA0_BSU, RA0_BSU + TOP_RA, color=PALE, zorder=0)
         axes.set_xlabel(name)
     panels[2].axvline(1, color="#1b2730", linewidth=0.8, linestyle=":")
     panels[0].set_ylabel("Train load, BSU")
@@ -230,7 +228,7 @@ def _inputs(results: Results, solves: pd.DataFrame) -> Picture | None:
     top = found.head(8)[::-1]
     figure = Figure(figsize=(WIDTH, 2.6))
     axes = figure.subplots()
-    axes.axvspan(-chance, chance, color="#eef1f4", zorder=0)
+    axes.axvspan(-chance, chance, color=PALE, zorder=0)
     names = [_input_name(str(name)) for name in top.index]
     axes.barh(names, top, color=[COLOURS[0] if abs(r) > chance else "#9aa7b1" for r in top])
     axes.set(xlim=(-1, 1), xlabel="Rank correlation with capacity; to the left, more of it weakens")

@@ -23,9 +23,9 @@ from spanlife.rating.capacity.theory.hand_check import HandCheck
 from spanlife.rating.decisions.fitting import Fitted
 from spanlife.rating.fragility.assessment import RA0_BSU, TOP_RA
 from spanlife.rating.fragility.capacity_table import folded
-from spanlife.report.page import COLOURS, Grid, Picture, picture
+from spanlife.report.page import COLOURS, PALE, Grid, Picture, picture
 from spanlife.report.rating.charts import WIDTH
-from spanlife.report.rating.governing import Governing
+from spanlife.report.rating.governing import Governing, bridge_of
 from spanlife.report.rating.limit_states import hand_grid
 from spanlife.report.rating.model import deformed_figure
 
@@ -61,7 +61,8 @@ def failure(found: Governing | None, results: Results | None, fitted: Fitted) ->
             break
     else:
         return None
-    row, hand, model = shown.row, pd.DataFrame(), build_model(results.study, shown.bridge(results))
+    row, hand = shown.row, pd.DataFrame()
+    model = build_model(results.study, bridge_of(results.study, row))
     if results.sweep and results.versions.get("model") == str(MODEL_VERSION):
         sweep = Sweep.model_validate(results.sweep)
         rows = weakest(HandCheck.of(model), sweep, row["configuration"], ())
@@ -170,7 +171,7 @@ def _path(axes: Axes, result: SolveResult, hand: pd.DataFrame) -> None:
     if result.buckling_bsu and result.buckling_bsu < 1.5 * result.capacity_bsu:
         buckling = f"Linear buckling, {result.buckling_bsu:.1f}"
         axes.axhline(result.buckling_bsu, color=COLOURS[2], linestyle=":", label=buckling)
-    axes.axhspan(RA0_BSU, RA0_BSU + TOP_RA, color="#eef1f4", zorder=0, label="RA0 to RA10")
+    axes.axhspan(RA0_BSU, RA0_BSU + TOP_RA, color=PALE, zorder=0, label="RA0 to RA10")
     moved = "Largest sideways movement" if sideways else "Deflection under the train"
     axes.set(
         title="Load path", xlabel=f"{moved}, mm", ylabel="Static train load, BSU", ylim=(0, None)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from spanlife.rating.batch.capacities import OWN_FREQUENCY, POSITION
-from spanlife.rating.batch.store import Results
 from spanlife.rating.decisions.answer import Answer
 from spanlife.rating.decisions.fitting import Fitted
 from spanlife.rating.fragility.assessment import RA0_BSU
@@ -35,11 +34,11 @@ class Governing:
         x, y, z = (self.row[axis] for axis in POSITION)
         return None if pd.isna(x) else (x, y, z)
 
-    def bridge(self, results: Results) -> Realisation:
-        """Return its bridge."""
-        study, row = results.study, self.row
-        scenario = {folded(each.name): each for each in study.scenarios}[folded(row["scenario"])]
-        return realisation(study, int(row["realisation"]), float(row["age_years"]), scenario)
+
+def bridge_of(study: RatingStudy, row: dict[Any, Any]) -> Realisation:
+    """Return the bridge of a row of capacities.csv."""
+    scenario = {folded(each.name): each for each in study.scenarios}[folded(row["scenario"])]
+    return realisation(study, int(row["realisation"]), float(row["age_years"]), scenario)
 
 
 def governing(fitted: Fitted, study: RatingStudy | None = None) -> Governing | None:

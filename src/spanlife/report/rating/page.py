@@ -17,7 +17,7 @@ from spanlife.rating.study.limit_states import ONSET, QUESTIONS
 from spanlife.rating.study.plausible import leaves
 from spanlife.report import page
 from spanlife.report.figures import stamp
-from spanlife.report.names import FIGURES
+from spanlife.report.names import FIGURES, REPORT
 from spanlife.report.rating import (
     aiming,
     basis,
@@ -56,7 +56,7 @@ def write(out: Path) -> None:
     for own in (s for s in states if s["failure"]):
         own["failure"].write_vtu(out / FIGURES / f"{own['name']}-deformed.vtu")
     page.write(
-        out / "report.html",
+        out / REPORT,
         "rating.html",
         title=record.name,
         subtitle=_subtitle(fitted),

@@ -9,7 +9,7 @@ from spanlife.rating.batch.store import Results
 from spanlife.rating.decisions.fitting import Fitted
 from spanlife.rating.fragility.assessment import RA0_BSU, TOP_RA
 from spanlife.rating.population.ageing import median_depths
-from spanlife.report.page import COLOURS, Picture, picture
+from spanlife.report.page import COLOURS, PALE, Picture, picture
 from spanlife.report.rating.charts import MOST_CONFIGURATIONS, MOST_PANELS, WIDTH, label
 from spanlife.report.rating.tables import some
 
@@ -76,7 +76,7 @@ def capacities(fitted: Fitted, bridges: pd.DataFrame) -> Picture:
     figure = Figure(figsize=(WIDTH, 3.3))
     panels = figure.subplots(1, len(groups), sharex=True, sharey=True, squeeze=False)[0]
     for (name, rows), axes in zip(groups, panels, strict=True):
-        axes.axvspan(RA0_BSU, RA0_BSU + TOP_RA, color="#eef1f4", zorder=0)
+        axes.axvspan(RA0_BSU, RA0_BSU + TOP_RA, color=PALE, zorder=0)
         for age, colour in zip(ages, colours, strict=True):
             own = rows[rows["age_years"] == age]
             failed = np.sort(own["capacity_bsu"][own["outcome"] != "survived"])

@@ -162,8 +162,8 @@ def _demands(peaks: pd.DataFrame) -> page.Grid:
 
 def _locations(peaks: pd.DataFrame) -> page.Grid:
     headings = {"span": "Span", "demand": "Demand", "location": "Where", "unit": "Unit"}
-    headings |= {"value": "Solved directly", "search_value": "In the search"}
-    return _grid(peaks, headings, "", dict.fromkeys(("value", "search_value"), ".2f"))
+    values = {"value": ("Solved directly", ".2f"), "search_value": ("In the search", ".2f")}
+    return page.grid_of(peaks, {**headings, **values})
 
 
 def _crossing(peaks: pd.DataFrame) -> page.Grid:
@@ -177,7 +177,7 @@ def _crossing(peaks: pd.DataFrame) -> page.Grid:
     }
     named = peaks.assign(response=["Total reaction (kN)", *spans])
     caption = "Peaks include the permanent part. Amplification is of the vehicle's part alone."
-    return _grid(named, headings, caption, dict.fromkeys(headings, ".2f"))
+    return page.grid_of(named, {key: (x, ".2f") for key, x in headings.items()}, caption)
 
 
 def _files(fields: pd.DataFrame) -> page.Grid:
@@ -189,11 +189,5 @@ def _files(fields: pd.DataFrame) -> page.Grid:
         "deflection_mm": "Deflection (mm)",
         "stress_mpa": "Peak stress (MPa)",
     }
-    return _grid(fields, headings, "Under self-weight and 20 BSU", dict.fromkeys(headings, ".1f"))
-
-
-def _grid(
-    table: pd.DataFrame, headings: dict[str, str], caption: str, formats: dict[str, str]
-) -> page.Grid:
-    shown = table[list(headings)].rename(columns=headings)
-    return page.grid(shown, caption, {headings[name]: spec for name, spec in formats.items()})
+    columns = {key: (heading, ".1f") for key, heading in headings.items()}
+    return page.grid_of(fields, columns, "Under self-weight and 20 BSU")

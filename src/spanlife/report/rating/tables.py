@@ -16,7 +16,7 @@ from spanlife.rating.decisions.fitting import Fitted
 from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.decisions.losses import RA_NUMBERS, Calendar, gain
 from spanlife.rating.fragility.assessment import TOP_RA, ra_name, ra_number
-from spanlife.report.page import Grid, grid
+from spanlife.report.page import Grid, grid, grid_of
 
 Item = TypeVar("Item")
 DASH = "\N{EN DASH}"
@@ -188,7 +188,7 @@ def equations(fitted: Fitted) -> Grid:
     }
     bde = bde.assign(status=[words.get(s, s.replace("_", " ")) for s in bde["status"]])
     caption = "No equation rates above the table of ratings, from the lowest speed to its limit."
-    return grid(bde[list(names)].rename(columns=names), caption)
+    return grid_of(bde, names, caption)
 
 
 def configurations(forecast: Forecast) -> Grid | None:
@@ -219,4 +219,4 @@ def failures(fitted: Fitted, results: Results | None) -> Grid | None:
         "message": "Reason",
     }
     caption = f"The first 50 of {len(cases)}." if len(cases) > 50 else ""
-    return grid(cases[list(names)].head(50).rename(columns=names), caption) if len(cases) else None
+    return grid_of(cases.head(50), names, caption) if len(cases) else None

@@ -50,7 +50,7 @@ def _figure(table: pd.DataFrame) -> Figure:
     panels = figure.subplots(1, len(groups), squeeze=False)[0]
     for ((quantity, unit), rows), axes in zip(groups, panels, strict=True):
         measured, (blue, orange) = rows["measured"], page.COLOURS[:2]
-        axes.axline((0, 0), slope=1, color="#66727d", linewidth=0.8)
+        axes.axline((0, 0), slope=1, color=page.GREY, linewidth=0.8)
         axes.plot(measured, rows["before"], "o", color=orange, fillstyle="none", label="Before")
         axes.errorbar(
             measured, rows["after"], xerr=rows["uncertainty"], fmt=".", color=blue, label="After"

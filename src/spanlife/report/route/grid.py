@@ -13,6 +13,7 @@ from spanlife.rating.batch.capacities import GOVERNING
 from spanlife.rating.fragility.assessment import RA0_BSU
 from spanlife.rating.route.grid import TEXT, VARIANTS, GridStudy, label
 from spanlife.report import page
+from spanlife.report.names import REPORT
 from spanlife.report.rating.tables import MOST_SPEEDS, Chart, Tile, some, tile
 
 _RATINGS = ["ra_continuous", "ra_continuous_low", "ra_continuous_high"]
@@ -27,7 +28,7 @@ def write(out: Path) -> None:
     said = (out / "summary.txt").read_text("utf-8").splitlines()
     ratings = _governing(read_result(out / "ratings.csv", TEXT))
     page.write(
-        out / "report.html",
+        out / REPORT,
         "grid.html",
         title=study["name"],
         subtitle=f"{len(names)} variants of one bridge.",

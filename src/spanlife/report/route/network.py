@@ -18,6 +18,7 @@ from spanlife.rating.route.network.levels import BUILTIN, CALCULIX, FORMULA, UNR
 from spanlife.rating.route.network.tables import TABLES, Tables, spans
 from spanlife.rating.study.limit_states import QUESTIONS
 from spanlife.report import page
+from spanlife.report.names import REPORT
 from spanlife.report.rating.tables import MOST_SPEEDS, Chart, Tile, some
 from spanlife.report.route import map as maps
 
@@ -39,7 +40,7 @@ def write(tables: Tables, cautions: Sequence[str]) -> None:
         for own in tables.overview
     ]
     page.write(
-        tables.network.out.absolute() / "report.html",
+        tables.network.out.absolute() / REPORT,
         "network.html",
         title=route.name,
         subtitle=f"Route Availability (RA) from {years[0]} to {years[-1]}, by {state}: "

@@ -11,6 +11,7 @@ from spanlife.rating.fragility.assessment import TOP_RA
 from spanlife.rating.route.answer import RatedRoute
 from spanlife.rating.study.limit_states import QUESTIONS
 from spanlife.report import page
+from spanlife.report.names import REPORT
 from spanlife.report.rating.charts import timeline
 from spanlife.report.rating.page import origin_cautions, unconfirmed
 from spanlife.report.rating.tables import DASH, MOST_SPEEDS, Chart, Tile, some, tile
@@ -35,7 +36,7 @@ def write(out: Path) -> None:
         for caution in (*origin_cautions(each), *unconfirmed(each.study))
     )
     page.write(
-        out / "report.html",
+        out / REPORT,
         "route.html",
         title=route.record["name"],
         subtitle=f"Route Availability (RA) from {years[0]:g} to {years[-1]:g}.",

@@ -105,7 +105,7 @@ def margin_figure(margins: pd.DataFrame, beta: float) -> Figure:
     """Draw a sample of the margin on normal probability paper, with FORM's index."""
     figure = Figure(figsize=(7.5, 3))
     axes = figure.subplots()
-    axes.axvline(0, color="#66727d", lw=0.8, ls="--")
+    axes.axvline(0, color=page.GREY, lw=0.8, ls="--")
     axes.plot(margins["margin"], margins["score"], ".", ms=4, label="sample")
     axes.plot([0], [-beta], "o", label="FORM")
     axes.set(xlabel="Resistance less load, as a share of Rn", ylabel="Standard normal variable")

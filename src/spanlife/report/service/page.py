@@ -7,6 +7,7 @@ import pandas as pd
 from spanlife.files.tables import read_result
 from spanlife.report import page
 from spanlife.report.indices import Results
+from spanlife.report.names import REPORT
 from spanlife.report.service.figures import crossing_figure, fit_figure, margin_figure, ratio_figure
 
 TEXT = ("span", "effect", "unit", "model", "category", "status", "component", "class", "check")
@@ -30,7 +31,7 @@ def write(out: Path) -> None:
     source = "weighed" if traffic["weigh_in_motion"] else "simulated"
     count = f"{extremes['passages'].iloc[0]:,} {source} passages"
     page.write(
-        out / "report.html",
+        out / REPORT,
         "service.html",
         title=study["name"],
         subtitle=f"Reliability under {count} at {traffic['speed_kmh']:g} km/h",
@@ -111,16 +112,10 @@ def _category_indices(categories: pd.DataFrame) -> page.Grid:
     return page.grid(pd.DataFrame(table), caption, dict.fromkeys(categories["category"], "z.2f"))
 
 
-def _shown(table: pd.DataFrame, caption: str, columns: dict[str, tuple[str, str]]) -> page.Grid:
-    """Show some columns, each under a heading and in a format."""
-    headings = {key: heading for key, (heading, _) in columns.items()}
-    return page.grid(table[list(columns)].rename(columns=headings), caption, dict(columns.values()))
-
-
 def _extremes(extremes: pd.DataFrame) -> page.Grid:
-    columns = {
-        "span": ("Span", ""),
-        "effect": ("Effect", ""),
+    columns: page.Columns = {
+        "span": "Span",
+        "effect": "Effect",
         "mean": ("Mean", ".0f"),
         "cov": ("CoV", ".3f"),
         "largest": ("Largest", ".0f"),
@@ -131,45 +126,45 @@ def _extremes(extremes: pd.DataFrame) -> page.Grid:
         "nominal_resistance": ("Rn", ".0f"),
     }
     if "gev_check" in extremes:
-        columns["gev_check"] = ("GEV's check", "")
+        columns = {**columns, "gev_check": "GEV's check"}
     caption = "Static effects in kNm and kN. 'Period' is the median of the period's maximum."
-    return _shown(extremes, caption, columns)
+    return page.grid_of(extremes, columns, caption)
 
 
 def _classes(classes: pd.DataFrame) -> page.Grid:
-    columns = {
-        "span": ("Span", ""),
-        "effect": ("Effect", ""),
-        "class": ("Class", ""),
+    columns: page.Columns = {
+        "span": "Span",
+        "effect": "Effect",
+        "class": "Class",
         "share": ("Share", ".2%"),
         "passages": ("Passages", ".0f"),
         "largest": ("Largest", ".0f"),
         "tail_passages": ("In the tail", ".0f"),
         "period_median": ("Period", ".0f"),
-        "check": ("Check", ""),
+        "check": "Check",
     }
     caption = "Each class of train is fitted on its own, and checked against its heaviest passages."
-    return _shown(classes, caption, columns)
+    return page.grid_of(classes, columns, caption)
 
 
 def _resistance(resistance: pd.DataFrame) -> page.Grid:
-    columns = {
-        "span": ("Span", ""),
-        "effect": ("Effect", ""),
+    columns: page.Columns = {
+        "span": "Span",
+        "effect": "Effect",
         "age_years": ("Age, years", "g"),
         "mean": ("Mean", ".0f"),
         "sd": ("Deviation", ".0f"),
         "bias": ("Mean over Rn", ".3f"),
         "cov": ("CoV", ".3f"),
     }
-    return _shown(resistance, "The resistance in kNm and kN.", columns)
+    return page.grid_of(resistance, columns, "The resistance in kNm and kN.")
 
 
 def _ratios(models: pd.DataFrame) -> page.Grid:
     bending, shear = (models[models["effect"] == e].reset_index() for e in ("bending", "shear"))
-    columns = {
-        "span": ("Span", ""),
-        "model": ("Load model", ""),
+    columns: page.Columns = {
+        "span": "Span",
+        "model": "Load model",
         "dynamic_factor": ("Its dynamic factor", ".2f"),
         "static": ("Moment, kNm", ".0f"),
         "mean_ratio": ("Mean moment ratio", ".2f"),
@@ -179,12 +174,12 @@ def _ratios(models: pd.DataFrame) -> page.Grid:
         "period_ratio_shear": ("Period's shear ratio", ".2f"),
     }
     caption = "Static effects of the load models, and the service trains' as shares of them."
-    return _shown(bending.join(shear.add_suffix("_shear")), caption, columns)
+    return page.grid_of(bending.join(shear.add_suffix("_shear")), columns, caption)
 
 
 def _dynamics(dynamics: pd.DataFrame) -> page.Grid:
-    columns = {
-        "span": ("Span", ""),
+    columns: page.Columns = {
+        "span": "Span",
         "phi2": ("Φ2", ".2f"),
         "phi3": ("Φ3", ".2f"),
         "frequency_hz": ("Frequency, Hz", ".2f"),
@@ -193,4 +188,4 @@ def _dynamics(dynamics: pd.DataFrame) -> page.Grid:
         "factor_careful": ("1 + φ, careful", ".2f"),
         "factor_standard": ("1 + φ, standard", ".2f"),
     }
-    return _shown(dynamics, "Dynamic factors of EN 1991-2 at the line speed.", columns)
+    return page.grid_of(dynamics, columns, "Dynamic factors of EN 1991-2 at the line speed.")

@@ -21,7 +21,7 @@ def _lines(table: pd.DataFrame, x: str, y: str, order: Sequence[str]) -> tuple[F
     handles, labels = [], []
     for component, rows in table.groupby("component", sort=False):
         dash, colour = divmod(order.index(str(component)), len(page.COLOURS))
-        style = ("-", "--", "-.", ":")[dash % 4]
+        style = page.DASHES[dash % 4]
         handles += axes.plot(rows[x], rows[y], style, color=page.COLOURS[colour])
         labels.append(str(component)[:40])
     figure.legend(handles, labels, loc="outside right upper")
@@ -32,7 +32,7 @@ def _lines(table: pd.DataFrame, x: str, y: str, order: Sequence[str]) -> tuple[F
 def damage(table: pd.DataFrame) -> Figure:
     """Draw Miner's sum by age."""
     figure, axes = _lines(table, "age_years", "miner_sum", list(table["component"].unique()))
-    axes.axhline(1, color="#66727d", lw=0.8, ls="--")
+    axes.axhline(1, color=page.GREY, lw=0.8, ls="--")
     top = min(max(table["miner_sum"].max(), 1) * 1.05, 3)
     axes.set(xlabel="Age, years", ylabel="Miner's sum", ylim=(0, top))
     return figure

@@ -1,6 +1,5 @@
 """The report of a steel-fatigue study."""
 
-import json
 import math
 from datetime import date
 from pathlib import Path
@@ -10,7 +9,8 @@ import pandas as pd
 
 from spanlife.files.tables import read_result
 from spanlife.report import page
-from spanlife.report.reliability import index_figure, life_text, read_results
+from spanlife.report.names import REPORT
+from spanlife.report.reliability import index_figure, life_text, read_results, read_summary
 from spanlife.report.steel import figures
 
 _METHODS = {
@@ -23,20 +23,20 @@ _METHODS = {
     "partial_factors": "Miner's rule with partial factors",
 }
 _MOST_AGES = 8
-_PERIODS = {
+_PERIODS: page.Columns = {
     "component": "Member set",
     "from_year": "From",
-    "cycles_per_year": "Cycles a year",
+    "cycles_per_year": ("Cycles a year", ",.0f"),
     "max_range_mpa": "Greatest range, MPa",
     "equivalent_counted_mpa": "Equivalent range, counted",
     "equivalent_lognormal_mpa": "Equivalent range, lognormal",
-    "damage_per_year": "Miner's sum a year",
+    "damage_per_year": ("Miner's sum a year", ".2e"),
 }
 
 
 def write(out: Path) -> None:
     """Write report.html from the result files in `out`."""
-    summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+    summary = read_summary(out)
     study = summary["study"]
     reliability, life = read_results(out)
     life["text"] = list(map(life_text, life["life_years"], life["status"], life["last_age_years"]))
@@ -53,7 +53,7 @@ def write(out: Path) -> None:
         "bridges, with its equations 3 and 11 corrected",
     }
     page.write(
-        out / "report.html",
+        out / REPORT,
         "steel.html",
         title=study["name"],
         subtitle=f"Fatigue of steel details. Built in {study['built_year']}.",
@@ -64,10 +64,10 @@ def write(out: Path) -> None:
         lives=_lives(life),
         code_check=_code_check(out, life) if study.get("partial_factors") else None,
         members=_members(summary["members"]),
-        periods=page.grid(
-            tables["periods"][list(_PERIODS)].rename(columns=_PERIODS),
+        periods=page.grid_of(
+            tables["periods"],
+            _PERIODS,
             "Stress cycles by period, on the section as built. Ranges are in MPa.",
-            {"Cycles a year": ",.0f", "Miner's sum a year": ".2e"},
         ),
         pictures=_pictures(summary, reliability, tables),
     )
