@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spanlife.corrosion.readings import read_readings
+from spanlife.corrosion.readings import read_survey
 from spanlife.errors import InputError
 from spanlife.fatigue.concrete.demand import read_cycles
 from spanlife.fatigue.concrete.record import read_record
@@ -29,7 +29,7 @@ TRAIN = {"train": "A", "trains_per_day": 5, "vehicles": 9, "length_m": 200, "wei
 # The reader, its table, a column's stem and unit, another unit, and that unit's size in the first.
 READERS = {
     "readings": (
-        lambda path: read_readings(path, 1905, 8),
+        lambda path: read_survey(path, 1905, 8).readings,
         {"zone": "deck", "age_years": 100, "original_mm": 10, "measured_mm": [9, 8]},
         ("measured", "mm", "in", 25.4),
     ),

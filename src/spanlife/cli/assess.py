@@ -10,12 +10,7 @@ from spanlife.errors import InputError
 
 @click.command()
 @_options.study
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder for assessment.html and its tables.",
-)
+@_options.out_folder("The folder for assessment.html and its tables.")
 @_options.overrides
 def command(study: Path, out: Path, overrides: tuple[str, ...]) -> None:
     """Check each member of a bridge today, by formula. It needs no CalculiX.

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from spanlife.cli import _options
 from spanlife.cli._display import echo_lines_read
 from spanlife.errors import InputError
 from spanlife.files.reading import recording
@@ -19,12 +20,7 @@ _PATH = click.Path(path_type=Path)
 @click.command("calibrate")
 @click.argument("study_file", metavar="STUDY", type=_PATH)
 @click.argument("readings", type=_PATH)
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path, file_okay=False),
-    required=True,
-    help="Folder for study.yaml, depth.csv and the figure.",
-)
+@_options.out_folder("Folder for study.yaml, depth.csv and the figure.")
 @click.option(
     "--gauge-error-mm",
     type=click.FloatRange(0.01, 5),
@@ -61,11 +57,11 @@ def command(
     out: Path,
     gauge_error_mm: float,
     bias_mm: float,
-    zone: str | None = None,
-    date: datetime | None = None,
-    age_years: float | None = None,
-    original_mm: float | None = None,
-    trust_readings: bool = False,
+    zone: str | None,
+    date: datetime | None,
+    age_years: float | None,
+    original_mm: float | None,
+    trust_readings: bool,
 ) -> None:
     """Update a study's corrosion from thickness readings.
 

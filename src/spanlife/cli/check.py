@@ -10,7 +10,6 @@ import click
 from spanlife.calculix.probe import sound_solver
 from spanlife.cli import _options
 from spanlife.cli._display import echo_lines_read
-from spanlife.errors import InputError
 from spanlife.files.atomic import replacing
 from spanlife.files.reading import recording
 from spanlife.files.sections import measures
@@ -42,8 +41,7 @@ _ALIKE = {"limit_state": ""}
 )
 def command(study: Path, overrides: tuple[str, ...], figure: Path | None) -> None:
     """Check a study, estimate its cost and draw its model. Nothing is solved."""
-    if figure and figure.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"--figure {figure}: end the name in .png, .svg or .pdf.")
+    _options.check_figure(figure)
     with recording() as read:
         loaded = load_study(study, overrides)
         if understood := list(measures(study_keys(study, overrides)[0])):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from spanlife.cli import _options
 from spanlife.cli._display import echo_lines_read
 from spanlife.errors import InputError
 from spanlife.files.reading import recording
@@ -16,12 +17,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("capacities", type=click.Path(path_type=Path))
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder for the tables and report.html.",
-)
+@_options.out_folder("The folder for the tables and report.html.")
 @click.option(
     "--study",
     type=click.Path(path_type=Path),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from spanlife.cli import _options
 from spanlife.cli._display import failure_lines
 from spanlife.orchestration import queue_log
 from spanlife.orchestration.earlier_results import EARLIER
@@ -18,7 +19,7 @@ from spanlife.report.names import REPORT
 
 @click.command()
 @click.argument("out", metavar="DIR", type=click.Path(path_type=Path))
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+@_options.as_json
 def command(out: Path, as_json: bool) -> None:
     """Show the solves done, running and failed, and the time left."""
     owner = live_owner(out)

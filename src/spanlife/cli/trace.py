@@ -60,7 +60,7 @@ def command(
     out: Path,
     max_steps: int,
     keep: bool,
-    max_load_factor: float = math.inf,
+    max_load_factor: float,
 ) -> None:
     """Follow a CalculiX deck through limit points and snap-back.
 

@@ -12,12 +12,7 @@ from spanlife.errors import InputError
 @click.command()
 @_options.study
 @click.argument("measured", type=click.Path(path_type=Path))
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder for the updated study.yaml, update.html and its tables.",
-)
+@_options.out_folder("The folder for the updated study.yaml, update.html and its tables.")
 @click.option(
     "--year",
     type=click.IntRange(1800, 2500),

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from spanlife.cli import _options
 from spanlife.cli._solver import described, solver_option
-from spanlife.errors import InputError, SpanlifeError
+from spanlife.errors import SpanlifeError
 from spanlife.fe.solver import SolverName
 from spanlife.files.atomic import replacing
 from spanlife.files.reading import recording
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("tests", required=False, type=click.Path(path_type=Path))
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+@_options.as_json
 @click.option("--cores", type=click.IntRange(min=1), help="Girders at once. By default every core.")
 @click.option(
     "--out",
@@ -59,8 +60,7 @@ def command(
     from spanlife.verification.laboratory.comparison import predictions
     from spanlife.verification.laboratory.specimens import SHIPPED, read_specimens
 
-    if figure and figure.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"--figure {figure}: end the name in .png, .svg or .pdf.")
+    _options.check_figure(figure)
     given = [tests] if tests else []
     if figure := figure or (None if as_json else (out or Path()) / "validation.png"):
         Manifest.of(figure.parent).refuse_others("validate", [figure.name], given)

@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from spanlife.cli import _options
 from spanlife.cli._solver import described, solver_option
 from spanlife.errors import SpanlifeError
 from spanlife.fe.solver import SolverName
@@ -21,7 +22,7 @@ from spanlife.verification.suite import groups
 
 
 @click.command()
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+@_options.as_json
 @click.option("--quick", is_flag=True, help="Run only a few linear cases.")
 @solver_option
 def command(as_json: bool, quick: bool, solver: SolverName) -> None:

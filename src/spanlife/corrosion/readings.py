@@ -1,7 +1,6 @@
 """Thickness readings, from an inspector's table."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -95,14 +94,6 @@ class Survey:
 
     readings: list[Reading]
     cautions: tuple[str, ...]
-
-
-def read_readings(path: Path, built_year: int | None, length: float) -> list[Reading]:
-    """Return the readings of `read_survey`, and issue its cautions as Python's warnings."""
-    survey = read_survey(path, built_year, length)
-    for caution in survey.cautions:
-        warnings.warn(caution, stacklevel=2)
-    return survey.readings
 
 
 def read_survey(

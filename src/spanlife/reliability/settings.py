@@ -56,7 +56,5 @@ Ages = Annotated[
     distinct("an age"),
     AfterValidator(lambda ages: tuple(sorted(ages))),
 ]
-Seed = Annotated[Count, Field(ge=0, lt=2**63)]
 Samples = Annotated[Count, Field(ge=1, le=1_000_000)]
 Target = Annotated[Number, Field(ge=0, le=10)]
-Assumptions = Annotated[tuple[Annotated[str, Field(max_length=1000)], ...], Field(max_length=50)]

@@ -74,11 +74,10 @@ def supplied(bridge: Bridge) -> list[str]:
     """Return each value that spanlife has supplied for a name, such as a material's."""
     deck, found = bridge.deck, [bridge.steel.source()]
     if deck.type:
-        carrying = "rail bearer" if bridge.rail_bearers else "cross girder"
         mass = f"weighs {bridge.deck_kg_per_m:g} kg/m with its track, " * (
             deck.mass_kg_per_m is None
         )
-        holds = "holds" if is_held(bridge, carrying) else "does not hold"
+        holds = "holds" if is_held(bridge, bridge.under_deck) else "does not hold"
         wider = deck.decking.spread_mm
         spread = f"spreads a wheel {wider:g} mm wider" if wider else "does not spread a wheel"
         found.append(
@@ -97,7 +96,7 @@ def supplied(bridge: Bridge) -> list[str]:
 
 
 def _of_rivets(bridge: Bridge) -> Iterator[str]:
-    rivets, spliced = bridge.rivets, any(bridge.girder(side).splices for side in bridge.sides)
+    rivets, spliced = bridge.rivets, bridge.has_splices
     ends = [each for each in (rivets.cross_girders, rivets.rail_bearers) if each]
     if (ends or spliced or rivets.flanges) and not rivets.ultimate_mpa:
         yield (

@@ -31,11 +31,6 @@ class Laid:
     """For each plate that it names, the lengths that no later region overrides."""
 
 
-def girder_ends(bridge: Bridge, side: Side) -> Length:
-    """Return where a girder's first and last bearings are, along the centre line."""
-    return bridge.ends(side)
-
-
 def laid_regions(bridge: Bridge) -> list[Laid]:
     """Return each region on each girder that it names, as the mesh has it."""
     regions = bridge.main_girders.regions
@@ -82,14 +77,14 @@ def idle_region(bridge: Bridge) -> str | None:
 
 
 def _why_missed(bridge: Bridge, region: Region, side: Side) -> str:
-    first, last = girder_ends(bridge, side)
+    first, last = bridge.ends(side)
     if min(region.to_m, last) - max(region.from_m, first) < min(region.to_m - region.from_m, 0.1):
         return _measured_from(bridge, side)
     return "It is too short for the mesh: make it at least 0.1 m long."
 
 
 def _measured_from(bridge: Bridge, side: Side) -> str:
-    first, last = girder_ends(bridge, side)
+    first, last = bridge.ends(side)
     shift = f"{'add' if first > 0 else 'subtract'} {abs(first):.3f} m"
     return (
         "Positions are measured along the bridge's centre line from the first support, and the "
@@ -110,7 +105,7 @@ def _moved(bridge: Bridge, laid: Laid) -> Iterator[str]:
     if laid.covers is None:
         yield f"{key} misses the {laid.side} girder. {_why_missed(bridge, region, laid.side)}"
         return
-    (start, end), (first, last) = laid.covers, girder_ends(bridge, laid.side)
+    (start, end), (first, last) = laid.covers, bridge.ends(laid.side)
     whole = region.from_m == 0 and abs(region.to_m - bridge.length) < UNMOVED_M
     shifts = ((start - region.from_m, start - first), (end - region.to_m, end - last))
     at_ends = [abs(gap) < UNMOVED_M for shift, gap in shifts if abs(shift) > UNMOVED_M]
@@ -200,5 +195,5 @@ def _listed(bridge: Bridge, span: int, stations: dict[Side, list[float]]) -> lis
 
 
 def _from_bearing(bridge: Bridge, side: Side, xs: list[float], between: str = ", ") -> str:
-    first, _ = girder_ends(bridge, side)
+    first, _ = bridge.ends(side)
     return f"{between.join(f'{round(x - first, 2):zg}' for x in xs)} m" if xs else "none"

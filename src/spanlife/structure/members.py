@@ -19,14 +19,12 @@ class Member:
     """The direction of its flanges' width, in plan."""
     splits: int
 
-    def web(
-        self, place: Place, plan: Array, thickness: ArrayLike, joints: ArrayLike = True
-    ) -> Plate:
+    def web(self, place: Place, plan: Array, thickness: ArrayLike) -> Plate:
         """Add a web over the (x, y) points of `plan`."""
         levels = self.levels[self.builder.rows(place, self.levels, None)]
         corners = np.empty((len(plan), len(levels), 3))
         corners[..., :2], corners[..., 2] = plan[:, None], levels
-        return self.builder.add(place, "web", corners, thickness, self.name, joints)
+        return self.builder.add(place, "web", corners, thickness, self.name)
 
     def flange(
         self,
@@ -35,10 +33,9 @@ class Member:
         plan: Array,
         width: float,
         thickness: ArrayLike,
-        joints: ArrayLike = True,
         toes: Array | None = None,
     ) -> Plate:
-        """Add the top or bottom flange. `joints` marks the points of its centre line to share.
+        """Add the top or bottom flange. It shares the points of its centre line.
 
         `toes` gives a further line of nodes each side, by its offset at each point of `plan`.
         """
@@ -49,8 +46,7 @@ class Member:
         corners[..., :2] = plan[:, None] + offsets[..., None] * np.array(self.sideways)
         corners[..., 2] = self.levels[0 if part == "bottom flange" else -1]
         on_web = np.arange(2 * offsets.shape[1] - 1) == offsets.shape[1] - 1
-        shared = np.reshape(joints, (-1, 1)) & on_web
-        return self.builder.add(place, part, corners, thickness, self.name, shared)
+        return self.builder.add(place, part, corners, thickness, self.name, on_web)
 
     def stiffener(
         self,

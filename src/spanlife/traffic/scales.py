@@ -9,6 +9,8 @@ from spanlife.traffic.dynamics import increment, real_train_factor
 from spanlife.traffic.library import load_vehicle
 from spanlife.traffic.vehicles import Vehicle
 
+CATEGORIES = ("A", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D5", "E4", "E5")
+"""The line categories of EN 15528, from the lightest."""
 ScaleName = Literal["RA", "EN 15528", "Cooper E"]
 FOOT_M = 0.3048
 
@@ -75,11 +77,10 @@ class LineCategories:
         "The procedure of EN 15528 was not found: a category is taken as met if its wagons may "
         "cross, with those of every category that is lighter both by the axle and by the metre."
     )
-    categories = ("A", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D5", "E4", "E5")
 
     def rating(self, utilisation: Utilisation) -> str:
-        failed = [x for x in self.categories if utilisation(load_vehicle(x), annex_c) > 1]
-        met = (x for x in self.categories if not any(self._covers(x, each) for each in failed))
+        failed = [x for x in CATEGORIES if utilisation(load_vehicle(x), annex_c) > 1]
+        met = (x for x in CATEGORIES if not any(self._covers(x, each) for each in failed))
         return ["below A", *met][-1]
 
     @staticmethod

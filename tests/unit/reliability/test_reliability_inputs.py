@@ -6,9 +6,9 @@ from reliability_studies import portal, service
 
 from spanlife.errors import InputError
 from spanlife.reliability.service.categories import highest
-from spanlife.reliability.service.inputs import CATEGORIES
 from spanlife.reliability.service.passages import service_trains
 from spanlife.reliability.service.weighed import read_passages
+from spanlife.traffic.scales import CATEGORIES
 
 
 @pytest.mark.parametrize(

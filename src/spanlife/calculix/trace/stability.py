@@ -71,7 +71,7 @@ class Stability:
         if self._is_unstable(last, rising=rising):
             state = self._locate(before, last, rising=rising)
             if state is not None and self.stepper.deck.pulled and not self._fixed_pressures:
-                state = self._with_fixed_pressures(state, before, last, rising=rising)
+                state = self._with_fixed_pressures(state, last, rising=rising)
             if state is not None and self._is_approximate:
                 state = self._set_aside(state, before, last, rising=rising)
             if state is not None and state.load_factor < self.most_load:
@@ -93,9 +93,7 @@ class Stability:
             return self._released and (self.stepper.has_knots or deck.has_free_moments)
         return deck.has_free_moments
 
-    def _with_fixed_pressures(
-        self, seeming: State, before: Solved, last: Solved, *, rising: bool
-    ) -> State | None:
+    def _with_fixed_pressures(self, seeming: State, last: Solved, *, rising: bool) -> State | None:
         """CalculiX makes a pressure's stiffness symmetric, so that a pulled bar seems to buckle."""
         self._fixed_pressures = True
         if self._is_unstable(last, rising=rising):

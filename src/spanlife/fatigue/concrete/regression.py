@@ -26,13 +26,14 @@ from spanlife.fatigue.concrete.specimens import Specimens
 Term = tuple[int, int, int]
 """The powers of Smax, Smin and the strength in MPa."""
 
+HIGHEST_POWER = 3
 SPARE_TESTS = 5
 """A fit leaves at least this many degrees of freedom, so that its error has a variance."""
 
 
-def polynomial(degree: int, highest_power: int = 3) -> tuple[Term, ...]:
+def polynomial(degree: int) -> tuple[Term, ...]:
     """Return the terms up to a total degree, lowest first."""
-    powers = range(highest_power + 1)
+    powers = range(HIGHEST_POWER + 1)
     terms = [(i, j, k) for k, j, i in itertools.product(powers, repeat=3) if i + j + k <= degree]
     return tuple(sorted(terms, key=sum))
 

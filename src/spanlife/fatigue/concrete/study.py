@@ -21,7 +21,7 @@ from spanlife.fatigue.concrete.settings import (
 from spanlife.fatigue.concrete.specimens import Specimens, read_specimens
 from spanlife.fatigue.concrete.track import TrackOnBridge
 from spanlife.fatigue.concrete.traffic import read_traffic
-from spanlife.files.sections import Count, Name, Number, Section, UserFile
+from spanlife.files.sections import Assumptions, Count, Name, Number, Section, Seed, UserFile
 from spanlife.files.units import DAYS_A_YEAR
 
 
@@ -40,11 +40,9 @@ class Study(Section):
     """The title of the report."""
     component: Name = "concrete in compression"
     """The name of the checked fibre in the results."""
-    assumptions: Annotated[
-        tuple[Annotated[str, Field(max_length=1000)], ...], Field(max_length=50)
-    ] = ()
+    assumptions: Assumptions = ()
     """Sentences to show among the report's cautions."""
-    seed: Annotated[Count, Field(ge=0, lt=2**63)] = 1
+    seed: Seed = 1
     """Seeds the sampling."""
     realisations: Annotated[Count, Field(ge=2, le=1_000_000)] = 20_000
     """The number of concretes and models sampled."""

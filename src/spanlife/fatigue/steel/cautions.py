@@ -7,6 +7,7 @@ from spanlife.fatigue.steel.assessment import Assessment
 from spanlife.fatigue.steel.curves import in_library
 from spanlife.fatigue.steel.index import LimitState
 from spanlife.fatigue.steel.study import Study
+from spanlife.rating.study.cautions import holders
 from spanlife.rating.study.plausible import implausible
 from spanlife.traffic.vehicles import Vehicle
 
@@ -18,11 +19,8 @@ def cautions(
     study: Study, results: Sequence[Assessment], vehicles: Mapping[str, Vehicle]
 ) -> list[str]:
     """Return each caution once, with the member sets that it applies to."""
-    found: dict[str, list[str]] = {}
-    for result in results:
-        kinds = _of_member, _of_cut_off, _of_scatter
-        for text in (text for kind in kinds for text in kind(study, result)):
-            found.setdefault(text, []).append(result.member.name)
+    kinds = _of_member, _of_cut_off, _of_scatter
+    found = holders((each.member.name, kind(study, each)) for each in results for kind in kinds)
     lines = [f"{', '.join(names)}: {text}" for text, names in found.items()]
     if doubtful := [name for name, v in vehicles.items() if v.standing == "unconfirmed"]:
         lines.append(f"These trains have vehicles that are unconfirmed: {', '.join(doubtful)}.")

@@ -93,7 +93,7 @@ def _counted(record: Record) -> tuple[Spectrum, list[str]]:
     else:
         assert record.histogram
         path = record.histogram
-        spectrum, cautions = _histogram(path, unit, modulus)
+        spectrum, cautions = read_histogram(path, unit, modulus)
     if not spectrum.total:
         raise InputError(f"{path} holds no stress cycles. Check the column and its unit.")
     if (largest := spectrum.ranges.max()) < _FAINTEST_MPA:
@@ -114,17 +114,10 @@ def read_history(path: Path, column: str = "stress_mpa", *, allow_gaps: bool = F
     return history
 
 
-def read_histogram(path: Path) -> Spectrum:
-    """Return the spectrum in a table of ranges and cycles, with cautions as `read_history`."""
-    spectrum, cautions = _histogram(path, None, None)
-    for caution in cautions:
-        warnings.warn(caution, stacklevel=2)
-    return spectrum
-
-
-def _histogram(
-    path: Path, unit: str | None, modulus_gpa: float | None
+def read_histogram(
+    path: Path, unit: str | None = None, modulus_gpa: float | None = None
 ) -> tuple[Spectrum, list[str]]:
+    """Return the spectrum in a table of ranges and cycles, and the cautions on it."""
     ranges = Column(
         "range_mpa",
         minimum=0,

@@ -135,8 +135,8 @@ class BeamCheck:
     def _member(self, place: Place) -> Vibrating:
         bridge, member = self.study.bridge, member_at(self.study, place, shear=False)
         span = self.frequencies[place.span - 1].hertz
-        runs_on = bridge.continuous and len(bridge.spans) > 1
-        hertz = tuple(filter(None, (span, span * CONTINUITY * runs_on, member.own_frequency_hz)))
+        fixed = span * CONTINUITY * bridge.runs_over_piers
+        hertz = tuple(filter(None, (span, fixed, member.own_frequency_hz)))
         bearers = bridge.rail_bearers if place.member == "rail bearer" else None
         rocking = bridge.track.rail_spacing_m / (
             bearers.spacing_m if bearers else bridge.girder_spacing_m

@@ -59,8 +59,7 @@ def with_batches(study: RatingStudy, earlier: Sequence[int] = ()) -> RatingStudy
     known = tuple(earlier) if tuple(earlier[: len(given)]) == given else given
     rest = study.realisations - sum(known)
     batches = (*known, rest) if rest > 0 else known
-    sampling = study.sampling.model_copy(update={"batches": batches})
-    return study.model_copy(update={"sampling": sampling, "ages_years": solved_ages(study)})
+    return study.model_copy(update={"sampling.batches": batches, "ages_years": solved_ages(study)})
 
 
 def pushes(study: RatingStudy) -> list[tuple[LimitStateName, ...]]:
@@ -80,7 +79,7 @@ def solve_budgets(study: RatingStudy) -> tuple[int, int]:
 
 def by_builtin(study: RatingStudy) -> RatingStudy:
     """Return the study as the built-in model alone would solve it."""
-    return study.model_copy(update={"solve": study.solve.model_copy(update={"solver": "builtin"})})
+    return study.model_copy(update={"solve.solver": "builtin"})
 
 
 def budgeted(study: RatingStudy) -> list[float]:

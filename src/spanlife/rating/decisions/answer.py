@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
+from spanlife.probability.intervals import Bounded
 from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.decisions.losses import RA_NUMBERS, Calendar, Gain, gain
 from spanlife.rating.decisions.outlook import Loss, Outlook
@@ -78,11 +79,9 @@ class Answer:
             return f"{self._now()} the bridge has no rating, because solves failed or are missing."
         failing = "is not proved to carry" if self.is_held else "does not carry"
         verdict = f"{failing} even RA0" if self.ra is None else f"is rated RA{self.ra}"
-        low, high = ra_name(rating.low), ra_name(rating.high)
-        interval = f"{low} throughout" if low == high else f"{low} to {high}"
         rated = (
             f"{self._now()} the bridge {verdict} {at_speed(self.speed)} "
-            f"({100 * record.fit.confidence:g} % interval: {interval})."
+            f"({100 * record.fit.confidence:g} % interval: {interval_of(rating)})."
         )
         return " ".join([rated, *self._qualifiers()])
 
@@ -225,3 +224,9 @@ def _gained(won: Gain) -> str:
 def at_speed(speed: float) -> str:
     """Return "at 100 mph"."""
     return f"at {speed:g} mph" if speed else "for a standing train"
+
+
+def interval_of(rating: Bounded) -> str:
+    """Return "RA6 to RA8", or "RA7 throughout"."""
+    low, high = ra_name(rating.low), ra_name(rating.high)
+    return f"{low} throughout" if low == high else f"{low} to {high}"

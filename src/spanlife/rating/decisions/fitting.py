@@ -31,7 +31,7 @@ from spanlife.rating.fragility.record import FitRecord, read_record
 from spanlife.rating.fragility.tables import fit_tables
 from spanlife.rating.population.realisations import sample_table
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.study.cautions import Caution, listed, ranked
+from spanlife.rating.study.cautions import Caution, holders, listed, ranked
 from spanlife.rating.study.limit_states import ONSET
 
 OUTPUTS = ("fragility.csv", "ratings.csv", "bde.csv", "loss.csv", "scenarios.csv", fit_record.FILE)
@@ -117,13 +117,10 @@ class Fitted:
 
     def all_cautions(self) -> list[Caution]:
         """Return each caution once, led by its limit states unless it holds for them all."""
-        holders: dict[Caution, list[str]] = {}
-        for each in self.each:
-            for caution in each.cautions():
-                holders.setdefault(caution, []).append(each.state)
+        states = holders((each.state, each.cautions()) for each in self.each)
         return ranked(
             caution if len(names) == len(self.each) else caution.about(listed(names).capitalize())
-            for caution, names in holders.items()
+            for caution, names in states.items()
         )
 
 

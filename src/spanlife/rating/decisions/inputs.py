@@ -42,9 +42,9 @@ def assumptions(study: RatingStudy) -> list[Caution]:
     """Return what may make ratings too high though every value is right."""
     bridge = study.bridge
     placed = "ALC" in study.configurations or bridge.tracks > 1
-    continuous = bridge.continuous and len(bridge.spans) > 1
     factors = study.partial_factors
     heaviest = max(factors.on_weight, factors.on_deck(bridge.ballast_share))
+    relieves = bridge.runs_over_piers and heaviest > 1.001 * factors.on_relieving_weight
     applies = {
         Kind.STIFFENERS_ASSUMED: any(
             span.cross_girders() and span.is_framed and span.stiffeners_at_cross_girders is None
@@ -52,7 +52,7 @@ def assumptions(study: RatingStudy) -> list[Caution]:
         ),
         Kind.ONLY_ELC: study.configurations == ("ELC",),
         Kind.PAPER_POSITIONS: placed and "paper" in study.limit_states,
-        Kind.RELIEVING_WEIGHT: continuous and heaviest > 1.001 * factors.on_relieving_weight,
+        Kind.RELIEVING_WEIGHT: relieves,
     }
     basis = (Kind.BASIS(statement=each) for each in (*supplied(bridge), str(study.partial_factors)))
     return [*(kind() for kind, holds in applies.items() if holds), *basis]
@@ -61,7 +61,7 @@ def assumptions(study: RatingStudy) -> list[Caution]:
 def _determinant_lengths(study: RatingStudy) -> Iterator[Caution]:
     bridge = study.bridge
     spans = [span.length_m for span in bridge.spans]
-    bay = min(span.length_m / (len(span.cross_girders()) + 1) for span in bridge.spans)
+    bay = min(span.mean_bay for span in bridge.spans)
     standard = {"girder": continuous_length(spans) if bridge.continuous else min(spans)}
     standard["cross_girder"] = cross_girder_length(bridge.girder_spacing_m, bay, at_support=True)
     standard |= {"rail_bearer": rail_bearer_length(bay)} if bridge.rail_bearers else {}

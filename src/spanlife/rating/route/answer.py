@@ -13,14 +13,14 @@ import pandas as pd
 from spanlife.errors import InputError
 from spanlife.files.tables import read_result
 from spanlife.rating.assessment.crossings import train_lines
-from spanlife.rating.decisions.answer import SCREENING, at_speed
-from spanlife.rating.decisions.fitting import Fitted, rows_of
+from spanlife.rating.decisions.answer import SCREENING, at_speed, interval_of
+from spanlife.rating.decisions.fitting import Fitted, by_limit_state, rows_of
 from spanlife.rating.decisions.forecast import outlook_of
 from spanlife.rating.decisions.losses import Calendar
 from spanlife.rating.decisions.outlook import Outlook, lowest
 from spanlife.rating.fragility.assessment import TOP_RA, ra_name, ra_number
 from spanlife.rating.fragility.record import FitRecord
-from spanlife.rating.study.cautions import listed
+from spanlife.rating.study.cautions import holders, listed
 from spanlife.rating.study.limit_states import ONSET
 
 RECORD = "route.json"
@@ -116,12 +116,13 @@ class RatedRoute:
         failing = self.trains.get("failing_bridges", self.trains["governing_bridge"])
         return [*self._rating(), *train_lines(self.trains.assign(governing_member=failing))]
 
+    def answers(self) -> list[str]:
+        """Return the `lines` of every limit state."""
+        return by_limit_state({each.state: each.lines() for each in self.each})
+
     def cautions(self) -> list[str]:
         """Return the cautions of every bridge, with each said once."""
-        bridges: dict[str, list[str]] = {}
-        for name, fitted in self.fits.items():
-            for caution in fitted.all_cautions():
-                bridges.setdefault(str(caution), []).append(name)
+        bridges = holders((name, map(str, x.all_cautions())) for name, x in self.fits.items())
         found: list[str] = [*self.record.get("cautions", ())]
         for text, names in bridges.items():
             every = len(names) == len(self.fits) > 1
@@ -141,10 +142,9 @@ class RatedRoute:
         bridge, ra = self.governing(self.year), ra_number(rating.value)
         if math.isnan(rating.value):
             return [f"{now} the route has no rating, because solves failed for {bridge}."]
-        low, high = ra_name(rating.low), ra_name(rating.high)
         lines = [
             f"{now} the route is {ra_name(rating.value)} {at_speed(self.speed)} "
-            f"(interval: {f'{low} throughout' if low == high else f'{low} to {high}'}). "
+            f"(interval: {interval_of(rating)}). "
             + ("Every bridge carries it." if ra == TOP_RA else f"{bridge} governs.")
             + f" {SCREENING}" * bool(np.any(self.route.get("screening", False)))
         ]

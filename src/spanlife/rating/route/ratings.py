@@ -14,7 +14,7 @@ from spanlife.files.atomic import write_text
 from spanlife.files.tables import write_table
 from spanlife.rating.assessment.crossings import CROSSINGS, Equivalence, named_trains
 from spanlife.rating.assessment.rated import RatedBridge
-from spanlife.rating.decisions.fitting import Fitted, by_limit_state
+from spanlife.rating.decisions.fitting import Fitted
 from spanlife.rating.fragility.assessment import RA0_BSU, ra_number
 from spanlife.rating.route.answer import FORMAT_VERSION, RECORD, RatedRoute
 from spanlife.rating.route.study import BRIDGES, RouteStudy
@@ -60,8 +60,7 @@ def rate_route(out: Path, study: RouteStudy) -> list[str]:
     }
     write_text(out / RECORD, json.dumps(record, indent=2) + "\n")
     route = RatedRoute(out)
-    answers = by_limit_state({each.state: each.lines() for each in route.each})
-    return [*answers, *(f"Note: {each}" for each in route.cautions())]
+    return [*route.answers(), *(f"Note: {each}" for each in route.cautions())]
 
 
 def _table(name: str, bridges: pd.DataFrame, crossings: pd.DataFrame) -> pd.DataFrame:

@@ -9,12 +9,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from spanlife.errors import InputError
-from spanlife.files.sections import Count, Name, Number, Section, UserFile
+from spanlife.files.sections import Count, Name, Number, Section, Seed, UserFile
 from spanlife.files.yaml import read_yaml, validate
 from spanlife.rating.route.work import MOST_YEARS, Programme
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.fit import Age
 from spanlife.rating.study.limit_states import LimitStateName, LimitStates
-from spanlife.rating.study.rating import MOST_CASES, Age, Speed
+from spanlife.rating.study.rating import MOST_CASES, Speed
 from spanlife.rating.study.scenarios import DO_NOTHING, Scenario
 from spanlife.traffic.library import TrainName
 
@@ -63,7 +64,7 @@ class RouteStudy(Section):
     """The trains that want to pass: library names, your own files, or `class-66 + 18 x HOA`."""
     realisations: Annotated[Count, Field(ge=1, le=10_000)] | None = None
     """Replaces the number of realisations of every bridge."""
-    seed: Annotated[Count, Field(ge=0, lt=2**63)] | None = None
+    seed: Seed | None = None
     """Replaces the seed of every bridge."""
     ages_years: Annotated[tuple[Age, ...], Field(min_length=1, max_length=200)] | None = None
     """Solves every bridge at these ages instead. Ratings in `years` are then interpolated."""
@@ -198,7 +199,7 @@ class RouteStudy(Section):
             "scenarios": (_planned(bridge, study, self._today(study)),),
             "realisations": self.realisations or study.realisations,
             "seed": study.seed if self.seed is None else self.seed,
-            "fit": study.fit.model_copy(update={"today": self.today or study.fit.today}),
+            "fit.today": self.today or study.fit.today,
         }
         return study.model_copy(update=changes)
 

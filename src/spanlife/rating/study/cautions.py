@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from enum import Enum, IntEnum
 from string import Formatter
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from spanlife.files.sections import Section
+
+Holder = TypeVar("Holder")
+Said = TypeVar("Said")
 
 
 class Severity(IntEnum):
@@ -261,3 +264,12 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     if len(words) > most:
         words[most - 1 :] = [f"{len(words) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def holders(cautions: Iterable[tuple[Holder, Iterable[Said]]]) -> dict[Said, list[Holder]]:
+    """Return each caution once, with all that have it. `cautions` pairs each with its own."""
+    found: dict[Said, list[Holder]] = {}
+    for holder, own in cautions:
+        for caution in own:
+            found.setdefault(caution, []).append(holder)
+    return found

@@ -9,6 +9,7 @@ from spanlife.files.sections import Count, Number, Section
 
 MOST_AGES, OLDEST = 200, 500
 """The most ages that a study solves, and the greatest of them in years."""
+Age = Annotated[Number, Field(ge=0, le=OLDEST)]
 
 
 class Fit(Section):

@@ -147,8 +147,7 @@ def _proportions(bridge: Bridge) -> Iterator[str]:
     for i, span in enumerate(bridge.spans):
         key, least = f"bridge.spans[{i}]", (2.5 if i == longest else 1.5) * depth
         yield from _outside(f"{key}.length_m", span.length_m, least, 25 * depth, when)
-        bay = span.length_m / (len(span.cross_girders()) + 1)
-        if not 0.45 <= bay <= 8:
+        if not 0.45 <= (bay := span.mean_bay) <= 8:
             spaced = "cross_girder_spacing_m" if span.pitch else "cross_girders_at_m"
             yield (
                 f"{key}.{'bays' if span.bays else spaced} puts cross girders "

@@ -6,9 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from spanlife.files.sections import Count, Name, Number, Section
+from spanlife.rating.study.fit import Age
 from spanlife.traffic.library import VehicleName
-
-Age = Annotated[Number, Field(ge=0, le=500)]
 
 
 class TrainSweep(Section):

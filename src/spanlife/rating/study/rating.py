@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from spanlife.corrosion.settings import ALL_ZONES, CENTRE_ZONES, ZONES, Corrosion, Zone
-from spanlife.files.sections import Count, Name, Number, Section
-from spanlife.rating.study.fit import Fit
+from spanlife.files.sections import Count, Name, Number, Section, Seed
+from spanlife.rating.study.fit import Age, Fit
 from spanlife.rating.study.limit_states import (
     ONSET,
     UNLIMITED,
@@ -30,7 +30,6 @@ from spanlife.traffic.scales import ScaleName
 
 POPULATION = 10_000
 MOST_CASES = 200_000
-Age = Annotated[Number, Field(ge=0, le=500)]
 Speed = Annotated[Number, Field(ge=0, le=100)]
 
 
@@ -41,7 +40,7 @@ class RatingStudy(Section):
     """Selects the study."""
     name: Name = "Bridge"
     """The title of the report."""
-    seed: Annotated[Count, Field(ge=0, lt=2**63)] = 1
+    seed: Seed = 1
     """One seed gives one result."""
     realisations: Annotated[Count, Field(ge=1, le=10_000)] = 30
     """The number of sampled bridges. Each is solved at every age, unless `sampling.strategy` is

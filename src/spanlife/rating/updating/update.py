@@ -11,6 +11,7 @@ import pandas as pd
 
 from spanlife.files.tables import row_error
 from spanlife.rating.assessment.today import Assessment
+from spanlife.rating.batch.plan import by_builtin
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.cautions import listed
 from spanlife.rating.study.rewriting import Changes
@@ -55,8 +56,7 @@ class Update:
         `model_error` is as in `posterior`. A row that no model fits raises InputError.
         """
         rows = read_measurements(table, study.bridge)
-        builtin = study.model_copy(update={"solve.solver": "builtin"})
-        response = Response.of(Assessment(builtin).model, rows)
+        response = Response.of(Assessment(by_builtin(study)).model, rows)
         values, uncertainties = np.array([(each.value, each.uncertainty) for each in rows]).T
         fit = posterior(response, values, uncertainties, model_error)
         given = np.array([getattr(study.bridge.in_service, each.key) for each in PARAMETERS])

@@ -4,20 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
-from spanlife.files.sections import Name, NonNegative, Number, Positive, Section
+from spanlife.files.sections import Assumptions, Name, NonNegative, Number, Positive, Section, Seed
 from spanlife.probability.distributions import Fixed
 from spanlife.reliability.portal.corrosion import Corrosion
 from spanlife.reliability.portal.corrosion import Decay as Decay
 from spanlife.reliability.portal.wind import Exposure, Wind
-from spanlife.reliability.settings import (
-    Ages,
-    Assumptions,
-    Quantity,
-    Samples,
-    Seed,
-    Target,
-    between,
-)
+from spanlife.reliability.settings import Ages, Quantity, Samples, Target, between
 
 
 def _one_message(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:

@@ -8,11 +8,12 @@ import numpy as np
 from spanlife.reliability import index
 from spanlife.reliability.form import search
 from spanlife.reliability.service.fits import TrainClass, checked_tail, combined
-from spanlife.reliability.service.inputs import CATEGORIES, Inputs, LineCategories, Span
+from spanlife.reliability.service.inputs import Inputs, LineCategories, Span
 from spanlife.reliability.service.margin import LiveLoad, limit_state, live_load
 from spanlife.reliability.service.models import EFFECTS
 from spanlife.reliability.service.passages import Trains, simulated
 from spanlife.traffic.library import load_vehicle
+from spanlife.traffic.scales import CATEGORIES
 from spanlife.traffic.vehicles import couple
 
 SAMPLED_WITHIN = 0.5

@@ -5,25 +5,25 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from spanlife.corrosion.laws import DepthLaw
-from spanlife.files.sections import Count, Name, NonNegative, Number, Positive, Section, UserFile
+from spanlife.files.sections import (
+    Assumptions,
+    Count,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    Seed,
+    UserFile,
+)
 from spanlife.files.units import DAYS_A_YEAR
 from spanlife.probability.distributions import Lognormal
-from spanlife.reliability.settings import (
-    Ages,
-    Assumptions,
-    Quantity,
-    Samples,
-    Seed,
-    Target,
-    between,
-    distinct,
-)
+from spanlife.reliability.settings import Ages, Quantity, Samples, Target, between, distinct
 from spanlife.traffic.dynamics import Track
 from spanlife.traffic.library import VehicleName
 
 HSLM_A = "HSLM-A"
 """The name of the envelope of HSLM-A1 to HSLM-A10."""
-CATEGORIES = ("A", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D5", "E4", "E5")
 LEAST_PASSAGES = 30
 
 

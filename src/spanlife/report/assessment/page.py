@@ -186,7 +186,7 @@ def _unchecked(study: RatingStudy) -> list[str]:
         "web-to-flange rivets": bridge.rivets.flanges,
         "the cross girders' rivets": bridge.rivets.cross_girders,
         "the rail bearers' rivets": bridge.rivets.rail_bearers or not bridge.rail_bearers,
-        "splices": any(bridge.girder(side).splices for side in bridge.sides),
+        "splices": bridge.has_splices,
     }
     return [
         *(f"{name}, which are not entered" for name, given in entered.items() if not given),

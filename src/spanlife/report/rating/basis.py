@@ -47,7 +47,7 @@ def _checks(study: RatingStudy) -> tuple[list[str], list[str]]:
         "the web-to-flange rivets": bool(ours and bridge.rivets.flanges),
         "the cross girders' rivets": bool(ours and bridge.rivets.cross_girders),
         "the rail bearers' rivets": bool(ours and bridge.rivets.rail_bearers),
-        "splices": ours and any(bridge.girder(side).splices for side in bridge.sides),
+        "splices": ours and bridge.has_splices,
         "the greatest load": "collapse" in study.limit_states,
         "the train's own axles": "ALC" in study.configurations,
     }

@@ -6,7 +6,6 @@ from typing import Any
 
 from spanlife.rating.batch import store
 from spanlife.rating.decisions.answer import at_speed
-from spanlife.rating.decisions.fitting import by_limit_state
 from spanlife.rating.fragility.assessment import TOP_RA
 from spanlife.rating.route.answer import RatedRoute
 from spanlife.rating.study.limit_states import QUESTIONS
@@ -42,7 +41,7 @@ def write(out: Path) -> None:
         subtitle=f"Route Availability (RA) from {years[0]:g} to {years[-1]:g}.",
         warnings=[*route.cautions(), *cautions],
         provenance={name: _origin(each) for name, each in stored.items()},
-        sentences=by_limit_state({each.state: each.lines() for each in route.each}),
+        sentences=route.answers(),
         at_speed=at_speed(route.speed),
         states=[_state(each) for each in route.each],
         folders=route.record["folders"],

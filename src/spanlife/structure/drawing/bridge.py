@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, WithJsonSchema, field_validator, model_validator
 
@@ -107,14 +107,31 @@ class Bridge(Section):
     @property
     def deck_kg_per_m(self) -> float:
         """The mass of the deck, as given or as its type suggests."""
-        width = max(self.width, ARRANGEMENTS[self.form].narrowest_deck_m)
-        return self.deck.mass(width, self.tracks)
+        return self.deck.mass(self._deck_width, self.tracks)
 
     @property
     def ballast_share(self) -> float:
         """The share of the deck's mass that is ballast. The rest is superimposed load."""
-        width = max(self.width, ARRANGEMENTS[self.form].narrowest_deck_m)
-        return min(self.deck.ballast_kg_per_m2 * width / max(self.deck_kg_per_m, 1), 1.0)
+        return min(self.deck.ballast_kg_per_m2 * self._deck_width / max(self.deck_kg_per_m, 1), 1.0)
+
+    @property
+    def _deck_width(self) -> float:
+        return max(self.width, ARRANGEMENTS[self.form].narrowest_deck_m)
+
+    @property
+    def under_deck(self) -> Literal["rail bearer", "cross girder"]:
+        """The kind of beam that the deck lies on, unless the track is on the girders."""
+        return "rail bearer" if self.rail_bearers else "cross girder"
+
+    @property
+    def runs_over_piers(self) -> bool:
+        """Whether it has a pier, and the main girders are continuous there."""
+        return self.continuous and len(self.spans) > 1
+
+    @property
+    def has_splices(self) -> bool:
+        """Whether a splice is entered on any main girder."""
+        return any(self.girder(side).splices for side in self.sides)
 
     @property
     def has_knees(self) -> bool:
@@ -215,7 +232,7 @@ class Bridge(Section):
         drawn = self.measurable_mm(plate, side, x)
         if plate == "web":
             return drawn / 1000
-        pushed = plate == "top_flange" or (self.continuous and len(self.spans) > 1)
+        pushed = plate == "top_flange" or self.runs_over_piers
         strain = pushed * self.steel.yield_mpa / self.steel.modulus_gpa / 1000
         return model_thickness(self.girder(side), plate, drawn, strain) / 1000
 

@@ -69,6 +69,11 @@ class Span(Section):
         """The distance between cross girders, if that is regular."""
         return self.length_m / self.bays if self.bays else self.cross_girder_spacing_m
 
+    @property
+    def mean_bay(self) -> float:
+        """The mean length of its bays."""
+        return self.length_m / (len(self.cross_girders()) + 1)
+
     def cross_girders(self) -> list[float]:
         """Return the positions of the cross girders that cross the centre line."""
         if self.cross_girder_spacing_m:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from spanlife.cli import main
 from spanlife.corrosion.calibration import Gauge
-from spanlife.corrosion.readings import read_readings
+from spanlife.corrosion.readings import read_survey
 from spanlife.corrosion.settings import ZONES
 from spanlife.errors import InputError
 from spanlife.files.yaml import dump_yaml
@@ -108,7 +108,7 @@ def test_a_spreadsheet_with_dates_and_positions_is_read(files):
         "Mill Lane;;;;\n\nZone;Date;Original (mm);Measured (mm);Position (m)\n"
         "Left web;01.01.2025;9,5;9,8;2\nDECK;1 Jul 1995;10;7,25;\n"
     )
-    thick, worn = read_readings(files(table)[1], 1905, 8)
+    thick, worn = read_survey(files(table)[1], 1905, 8).readings
     assert (thick.zone, thick.age_years, thick.along, thick.row) == ("left_web", 120, 0.25, 4)
     assert (thick.loss, worn.loss) == pytest.approx((-0.3e-3, 2.75e-3))
     assert (worn.age_years, worn.along) == (pytest.approx(90.5, abs=0.01), None)
@@ -134,7 +134,7 @@ def test_a_spreadsheet_with_dates_and_positions_is_read(files):
 def test_an_impossible_reading_names_its_row_and_cause(files, row, built, cause):
     table = f"zone,age_years,date,original_mm,measured_mm,position_m\ndeck,9,,10,10,\n{row}\n"
     with pytest.raises(InputError, match=f"readings.csv, row 3: .*{cause}"):
-        read_readings(files(table)[1], built, 8)
+        read_survey(files(table)[1], built, 8)
 
 
 def test_a_position_is_placed_on_its_own_skew_girder(files):

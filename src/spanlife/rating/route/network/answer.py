@@ -11,7 +11,7 @@ from spanlife.rating.route.network.register import Register
 from spanlife.rating.route.network.selection import GAP
 from spanlife.rating.route.network.tables import Tables, spans
 from spanlife.rating.route.study import MARGIN
-from spanlife.rating.study.cautions import listed
+from spanlife.rating.study.cautions import holders, listed
 
 BY = {FORMULA: "by formula", BUILTIN: "by the built-in model", CALCULIX: "by CalculiX"}
 MOST_SAID = 12
@@ -27,10 +27,7 @@ def answer(tables: Tables) -> list[str]:
 def headline(tables: Tables) -> list[str]:
     """Return how many bridges reached each level, and those that are unrated."""
     network, entries = tables.network, tables.network.register.entries
-    reached = Counter(
-        max([FORMULA, *(each.level for each in known.solved.values())], key=LEVELS.index)
-        for known in network.known.values()
-    )
+    reached = Counter(known.level for known in network.known.values())
     counts = [f"{reached[level]:,} {BY[level]}" for level in LEVELS if reached[level]]
     rated = f"{len(network.known):,} of {len(entries):,} bridges are rated"
     return [
@@ -111,9 +108,6 @@ def cautions(tables: Tables) -> list[str]:
         found.append(
             f"The search for a programme ended early. One up to {gap:.1%} better may exist."
         )
-    names: dict[str, list[str]] = {}
-    for entry in register.entries:
-        for each in assumptions(entry.study):
-            names.setdefault(str(each), []).append(entry.name)
+    names = holders((e.name, map(str, assumptions(e.study))) for e in register.entries)
     everyone = len(register.entries)
     return found + [f"{listed(x)}: " * (len(x) < everyone) + text for text, x in names.items()]

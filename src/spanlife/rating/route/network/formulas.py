@@ -61,9 +61,9 @@ class Question(Section):
             found = np.maximum(found, own)
         return np.minimum(found, MOST_UTILISATION)
 
-    def keeps(self, bsu: Array, use: Array, limit_mph: float = math.inf) -> NDArray[np.bool_]:
+    def keeps(self, bsu: Array, use: Array) -> NDArray[np.bool_]:
         """Tell in which rows that traffic may pass."""
-        return self.needed(bsu, use, limit_mph) <= 1
+        return self.needed(bsu, use) <= 1
 
 
 class Rated(Section):
@@ -111,7 +111,7 @@ def bridge_in(study: RatingStudy, year: int, work: tuple[Works, int] | None = No
 def out_of_scope(study: RatingStudy) -> str:
     """Return why the formulas can clear nothing on a bridge, or nothing if they can."""
     bridge = study.bridge
-    bay = max(span.length_m / (len(span.cross_girders()) + 1) for span in bridge.spans)
+    bay = max(span.mean_bay for span in bridge.spans)
     if not bridge.track_on_girders and not all(span.cross_girders() for span in bridge.spans):
         what = "a span with no cross girder between its supports"  # Its girders would seem idle.
     elif bridge.deck.stiffens and bay > bridge.girder_spacing_m:

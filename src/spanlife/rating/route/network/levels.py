@@ -66,6 +66,11 @@ class Known:
             self._courses[name] = self._merged(name)
         return self._courses[name]
 
+    @property
+    def level(self) -> str:
+        """The highest that it has reached, in any year."""
+        return max([FORMULA, *(each.level for each in self.solved.values())], key=LEVELS.index)
+
     @cached_property
     def _gains(self) -> dict[tuple[str, int], Array]:
         """Each solve's load over the formulas'."""

@@ -24,6 +24,7 @@ from spanlife.rating.decisions.inputs import input_cautions
 from spanlife.rating.route.network.records import Record, read_records
 from spanlife.rating.route.study import RouteBridge, RouteStudy, folder_names, read_bridge
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.cautions import holders
 from spanlife.rating.study.cautions import listed as in_words
 from spanlife.rating.study.limit_states import LimitStateName
 
@@ -101,10 +102,7 @@ class Register:
 
     def cautions(self) -> list[str]:
         """Return the cautions on the route and on its bridges, with each said once."""
-        names: dict[str, list[str]] = {}
-        for entry in self.entries:
-            for caution in entry.cautions:
-                names.setdefault(caution, []).append(entry.name)
+        names = holders((entry.name, entry.cautions) for entry in self.entries)
         found = [*self.route.cautions(), *(f"{in_words(x)}: {text}" for text, x in names.items())]
         if others := {x for e in self.entries for x in e.study.limit_states} - {self.limit_state}:
             found.append(

@@ -15,7 +15,7 @@ from spanlife.files.atomic import write_text
 from spanlife.files.tables import write_table
 from spanlife.rating.assessment.crossings import named_trains
 from spanlife.rating.fragility.assessment import RA0_BSU, ra_number
-from spanlife.rating.route.network.levels import CALCULIX, LEVELS, UNRATED
+from spanlife.rating.route.network.levels import CALCULIX, UNRATED
 from spanlife.rating.route.network.programme import Choices, Future
 from spanlife.rating.route.network.rounds import Network
 from spanlife.rating.route.network.selection import Selection
@@ -155,9 +155,7 @@ class Tables:
         rows = []
         for place, future in self.chosen[0].items():
             bridge = self.network.candidates[place]
-            solved = (each.level for each in bridge.known.solved.values())
-            level = max([LEVELS[0], *solved], key=LEVELS.index)
-            rate = bridge.programme.discount_rate
+            level, rate = bridge.known.level, bridge.programme.discount_rate
             for i, action in [(future.start, future.work), *enumerate(future.limits)]:
                 if action:
                     cost, entry = bridge.price(action), bridge.entry

@@ -25,9 +25,8 @@ def join_flexibly(
 
 def is_held(bridge: Bridge, member: str) -> bool:
     """Tell whether the deck holds this kind of beam's top flange, by springs."""
-    carrying = "rail bearer" if bridge.rail_bearers else "cross girder"
     holding = bridge.deck.decking.holds and not bridge.deck.stiffens and not bridge.track_on_girders
-    return holding and member == carrying
+    return holding and member == bridge.under_deck
 
 
 def hold_flange(builder: MeshBuilder, web: Plate) -> None:

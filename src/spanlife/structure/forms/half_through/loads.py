@@ -45,8 +45,7 @@ def _on_deck(
     bridge: Bridge, mesh: Mesh, lane: Lane, strips: Strips, centre: float, half: float
 ) -> Array:
     """Return the forces of two lines of load, `half` to each side of `centre`."""
-    member = "rail bearer" if bridge.rail_bearers else "cross girder"
-    webs = [web for web in mesh.panels if web.place.member == member]
+    webs = [web for web in mesh.panels if web.place.member == bridge.under_deck]
     webs = [web for web in webs if lane.right < web.points[:, 0, 1].mean() < lane.left]
     if not bridge.rail_bearers:
         ys = (centre - half, centre + half)

@@ -15,7 +15,7 @@ def loss_at(bridge: Bridge, plate: Plate | None, loss: Loss, points: Array) -> A
     side, girders, exposure = plate.place.side, bridge.girder(plate.place.side), 1.0
     x, y, z = np.moveaxis(points, -1, 0)
     offset = bridge.girder_offset(side)
-    start, *_, end = bridge.supports(offset)
+    start, end = bridge.ends(side)
     if plate.part in ("top flange", "bottom flange"):
         name = plate.part.replace(" ", "_")
         width, exposure = plated(girders, name)
