@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
+from scipy.sparse.linalg import ArpackNoConvergence, eigsh
 
 from spanlife.errors import SolverError
+from spanlife.fe.builtin import eigen
 from spanlife.fe.builtin.assembly import Assembly, Nonlinear
+from spanlife.fe.builtin.equations import factorise
 from spanlife.fe.builtin.linear import Buckling
 from spanlife.fe.builtin.solver import Builtin
 from spanlife.fe.metal import Metal
@@ -172,3 +176,25 @@ def test_a_mechanism_is_an_error():
     _, model, push = strut()
     with pytest.raises(SolverError, match="mechanism"):
         Builtin().static("", replace(model, fixed=model.fixed[:-1]), [push])
+
+
+def losing_the_largest(times):
+    """Return ARPACK with a fault: so many times, it stops without its largest value."""
+    faults = iter(range(times))
+
+    def faulty(*arguments, **options):
+        values, vectors = eigsh(*arguments, **options)
+        if next(faults, None) is None:
+            return values, vectors
+        raise ArpackNoConvergence("No convergence", values[:-1], vectors[:, :-1])
+
+    return faulty
+
+
+def test_modes_that_skip_the_first_are_never_returned(monkeypatch):
+    unit, spread = sparse.eye_array(200, format="csc"), sparse.diags_array(1 / np.arange(1.0, 201))
+    monkeypatch.setattr(eigen, "eigsh", losing_the_largest(1))
+    assert eigen.largest(spread, unit, factorise(unit), 3)[0] == pytest.approx([1, 1 / 2, 1 / 3])
+    monkeypatch.setattr(eigen, "eigsh", losing_the_largest(2))
+    with pytest.raises(SolverError, match="did not converge"):
+        eigen.largest(spread, unit, factorise(unit), 3)

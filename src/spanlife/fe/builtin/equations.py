@@ -47,8 +47,8 @@ class Equations:
         self.of_elements = np.hstack([own[..., k : k + 3].reshape(-1, MOVES) for k in (0, 3)])
         pairs = [self.numbers[[a, b], axis] for a, b, axis, _ in model.links]
         self.of_links = np.array(pairs, dtype=np.int64).reshape(-1, 2)
-        joined = sum(_joined(each, self.size + 1) for each in (self.of_elements, self.of_links))
-        self._pattern = sparse.csc_array(sparse.tril(joined.tocsc()[:-1, :-1]))  # type: ignore[union-attr]
+        member = sparse.vstack([_members(x, self.size) for x in (self.of_elements, self.of_links)])
+        self._pattern = sparse.tril(member.T @ member, format="csc")
         self._pattern.sort_indices()
         self.terms = int(self._pattern.nnz)
         self.diagonal = self._pattern.indptr[:-1]
@@ -105,9 +105,8 @@ def factorise(matrix: Any) -> Factors:
     return Factors(rslab.ldlt(matrix, ordering="amd"))
 
 
-def _joined(numbers: Indices, size: int) -> Any:
-    starts = np.arange(0, numbers.size + 1, numbers.shape[1])
-    member = sparse.csr_array(
-        (np.ones(numbers.size), numbers.ravel(), starts), (len(numbers), size)
-    )
-    return member.T @ member
+def _members(numbers: Indices, size: int) -> Any:
+    """Return a sparse array that marks the freedoms in each row of `numbers`."""
+    rows, places = np.nonzero(numbers < size)
+    marks = (rows.astype(np.int32), numbers[rows, places].astype(np.int32))
+    return sparse.csr_array((np.ones(len(rows), bool), marks), (len(numbers), size))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from spanlife.errors import SolverError
 from spanlife.fe.builtin.assembly import Assembly
-from spanlife.fe.builtin.eigen import largest, random_vector
+from spanlife.fe.builtin.eigen import lanczos, largest, random_vector
 from spanlife.fe.builtin.equations import Factors, factorise
 from spanlife.fe.shells import Array, Indices, State
 from spanlife.fe.solver import Modes
@@ -110,7 +110,7 @@ class Buckling:
         stiffness, softening = (
             each[own][:, own] for each in (self.elastic.matrix, self._softening)
         )
-        values, vectors = largest(softening, stiffness, factorise(stiffness), 1, 0.01, 3)
+        values, vectors, _ = lanczos(softening, stiffness, factorise(stiffness), 1, 0.01, 3)
         whole = np.zeros((len(values), equations.size))
         whole[:, own] = vectors
         return self.elastic.shapes(whole)[0] if len(values) else None

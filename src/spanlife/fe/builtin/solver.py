@@ -43,7 +43,7 @@ class Builtin:
         equations = elastic.assembly.equations
         hung = sparse.diags_array(elastic.vector(np.outer(carried, [0, 0, 1])))
         mass = equations.matrix(elastic.assembly.mass()) + hung
-        values, vectors = largest(mass, elastic.matrix, elastic.factors, count, 1e-9, 100)
+        values, vectors = largest(mass, elastic.matrix, elastic.factors, count, 1e-9)
         shapes = elastic.shapes(vectors / np.sqrt(values)[:, None])
         return Modes(1 / (2 * np.pi * np.sqrt(values)), shapes)
 
