@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spanlife.fe.shells import CORNERS_THEN_SIDES, Link, Transition
+from spanlife.fe.shells import CORNERS_THEN_SIDES, GAUSS, Link, Transition
 from spanlife.fe.shells import Array as Array
 from spanlife.fe.shells import Indices as Indices
 from spanlife.structure.drawing import Side
@@ -73,6 +73,23 @@ class Plate:
         normal = np.cross(along, self.points[0, -1] - self.points[0, 0])
         axes = np.array([along, np.cross(normal, along), normal])
         return np.asarray(axes / np.linalg.norm(axes, axis=1, keepdims=True))
+
+    @cached_property
+    def gauss_points(self) -> list[tuple[Array, Array]]:
+        """Along and then across: each integration point's distance, and the width it stands for."""
+        found = []
+        for stations in (self.along, self.across):
+            halves = np.diff(stations[::2]) / 2
+            points = stations[1::2, None] + halves[:, None] * GAUSS
+            found.append((points.ravel(), halves.repeat(2)))
+        return found
+
+    @cached_property
+    def strain_rotation(self) -> Array:
+        """Takes a row of the six global strains to those along, across, through and in shear."""
+        outer = self.axes[[0, 1, 2, 0], :, None] * self.axes[[0, 1, 2, 1], None]
+        shears = (outer + outer.mT)[:, [0, 0, 1], [1, 2, 2]]
+        return np.hstack([outer.diagonal(axis1=1, axis2=2), shears]).T
 
     @property
     def is_panel(self) -> bool:
@@ -239,6 +256,17 @@ def divide(breaks: ArrayLike, counts: ArrayLike) -> Array:
     parts = np.broadcast_to(counts, len(ends) - 1)
     cuts = [np.linspace(a, b, n + 1)[:-1] for (a, b), n in zip(pairwise(ends), parts, strict=True)]
     return np.concatenate([*cuts, ends[-1:]])
+
+
+def crowd(breaks: ArrayLike, counts: ArrayLike, end_share: float) -> Array:
+    """Do what `divide` does, but with parts at the two ends of about this share of their length."""
+    ends, even = np.asarray(breaks, dtype=float), np.linspace(0, 1, 201)
+    crowded = ends[0] + np.ptp(ends) * (
+        even - (1 - end_share) * np.sin(2 * np.pi * even) / (2 * np.pi)
+    )
+    found = np.interp(divide(np.interp(ends, crowded, even), counts), even, crowded)
+    found[np.append(0, np.cumsum(counts))] = ends
+    return np.asarray(found)
 
 
 def edge_shares(stations: Array, start: float, end: float) -> Array:

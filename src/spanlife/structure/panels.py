@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from spanlife.fe.shells import GAUSS
 from spanlife.structure.mesh import Array, Plate
 
 
@@ -24,27 +23,29 @@ def local_strain(plate: Plate, strain: Array) -> Array:
 
     The shape is (2 columns, 2 rows, 2 faces, 4).
     """
-    u, v, n = plate.axes
-    rotation = np.array([_projection(*pair) for pair in ((u, u), (v, v), (n, n), (u, v))])
     columns, rows = plate.elements.shape
-    local = (strain[plate.elements] @ rotation.T).reshape(columns, rows, 2, 2, 2, 4)
+    local = (strain[plate.elements] @ plate.strain_rotation).reshape(columns, rows, 2, 2, 2, 4)
     return np.asarray(local.transpose(0, 4, 1, 3, 2, 5).reshape(2 * columns, 2 * rows, 2, 4))
+
+
+def membrane_forces(
+    plate: Plate, strain: Array, thickness: Array, modulus: float, nu: float
+) -> Array:
+    """Return forces per metre along, across and in shear, each on the grid of `local_strain`."""
+    local = local_strain(plate, strain)
+    along, across, _, shear = (local[:, :, 0] + local[:, :, 1]).transpose(2, 0, 1) / 2
+    stiffness = modulus / (1 - nu**2) * thickness[plate.elements].repeat(2, 0).repeat(2, 1)
+    strains = [along + nu * across, across + nu * along, (1 - nu) * shear]
+    return np.asarray(stiffness * np.array(strains))
 
 
 def panel_forces(plate: Plate, strain: Array, thickness: Array, modulus: float, nu: float) -> Array:
     """Return forces per metre: along at the foot, along at the head, upward, and shear."""
-    along, across, _, shear = np.moveaxis(local_strain(plate, strain).mean(axis=2), -1, 0)
-    stiffness = modulus / (1 - nu**2) * np.kron(thickness[plate.elements], np.ones((2, 2)))
-    lengths, heights = (np.repeat(np.diff(s[::2]), 2) for s in (plate.along, plate.across))
-    direct, upward, sliding = (
-        np.average(stiffness * value, axis=0, weights=lengths)
-        for value in (along + nu * across, across + nu * along, (1 - nu) * shear)
-    )
-    levels = np.repeat(plate.across[1::2], 2) + heights / 2 * np.tile(GAUSS, len(heights) // 2)
-    lever = levels / plate.across[-1] - 0.5
-    mean, moment, up, slide = (
-        np.average(value, weights=heights) for value in (direct, direct * lever, upward, sliding)
-    )
+    (_, lengths), (levels, heights) = plate.gauss_points
+    forces = membrane_forces(plate, strain, thickness, modulus, nu)
+    direct, upward, sliding = lengths @ forces * heights / (plate.along[-1] * plate.across[-1])
+    mean, up, slide = direct.sum(), upward.sum(), sliding.sum()
+    moment = direct @ (levels / plate.across[-1] - 0.5)
     return np.array([mean - 6 * moment, mean + 6 * moment, up, slide])
 
 
@@ -70,9 +71,3 @@ def buckling_shares(forces: Array, length: Array, depth: Array, rigidity: Array)
     psi = np.maximum(psi, -1)
     half = (1 + psi) * x / 4 + z / 2
     return np.array([half + np.sqrt(half**2 + (1 - psi) * x**2 / 2 + t**2), t])
-
-
-def _projection(a: Array, b: Array) -> Array:
-    outer = np.outer(a, b)
-    both = outer + outer.T
-    return np.array([*np.diag(outer), both[0, 1], both[0, 2], both[1, 2]])
