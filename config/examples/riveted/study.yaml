@@ -12,7 +12,7 @@ sampling:
   budget_solves: 4             # For each limit state. Few, to be quick: raise it before you sign.
 
 solve:
-  max_load_factor: 1.3         # Pushes end at 32.5 BSU. The report says if that is too low.
+  max_load_factor: 1.3         # Analyses end at 32.5 BSU. The report says if that is too low.
 
 bridge:
   built_year: 1885

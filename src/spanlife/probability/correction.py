@@ -29,6 +29,9 @@ SOLVER_ERROR = Prior(_GOOD_ROUGH_WRONG, np.outer([1, 3, 9], [0.04, 0.04, 0.05]),
 OUTLIER_DEVIATIONS, LEAST_OUTLIER, FAR_OFF = 3.5, 0.1, 0.4
 """An outlier lies so many deviations, and at least that far, from the other results of its mode.
 Where those are too few, it lies `FAR_OFF` from its estimate."""
+FASTEST = 3.0
+"""A mode with no estimate may worsen this many times as fast as the known ones, as one does that
+begins only when a plate has corroded through."""
 _FARTHEST = 1.5
 """Beyond this value, a correction stays as it is there."""
 
@@ -75,13 +78,15 @@ class UnknownMode:
     middle: Array
     scatter: Array
     follows: Array
-    """How far its middle moves with the trend of the known modes, from 0 to 1."""
+    """How far its middle moves with the trend of the known modes, from 0 to `FASTEST`."""
 
     @classmethod
     def of(cls, cube: Array) -> Self:
         """Return the prior's forms at points of the unit cube. The share's is Jeffreys's."""
         share, middle, scatter, follows = cube.clip(0, 1).T
-        return cls(np.sin(np.pi / 2 * share) ** 2, 3 * middle - 1.7, 0.03 * 25**scatter, follows)
+        return cls(
+            np.sin(np.pi / 2 * share) ** 2, 3 * middle - 1.7, 0.03 * 25**scatter, FASTEST * follows
+        )
 
     def scores(self, values: Array, trend: Array | float, more_scatter: float = 0.0) -> Array:
         """Return the normal scores of `values`, which have a row for each form or one for all."""

@@ -8,7 +8,7 @@ import numpy as np
 from spanlife.structure.drawing import Side, Stiffener
 from spanlife.structure.drawing.riveted import plain_flat, plated
 from spanlife.structure.members import Member, along_x
-from spanlife.structure.mesh import MeshBuilder, Part, Place, Plate, divide
+from spanlife.structure.mesh import MeshBuilder, Part, Place, Plate
 from spanlife.structure.patches import with_edges
 from spanlife.structure.sizing import Sizing, main_panels
 from spanlife.structure.stations import crossing, deck_band, span_ends, stiffeners
@@ -82,7 +82,7 @@ def _add_panel(girder: Member, sizing: Sizing, place: Place, ends: dict[float, S
     webs = [bridge.thickness("web", side, (a + b) / 2) for a, b in pairwise(breaks)]
     counts = sizing.columns(place, breaks, bridge.girder(side).depth_mm / 1000)
     strips = [sizing.strip_columns(place) * (web < THIN_STRIP * max(webs)) for web in webs]
-    stations = divide(breaks, np.maximum(counts, strips))
+    stations = sizing.stations(place, breaks, np.maximum(counts, strips))
     plan = along_x(stations, bridge.girder_offset(side))
 
     def drawn(plate: str) -> list[float]:

@@ -23,15 +23,16 @@ def mesh_bridge(
     rough: bool = False,
     closer: Mapping[Place, tuple[float, float]] | None = None,
     patches: tuple[Patch, ...] = (),
+    crowded: bool = False,
 ) -> Mesh:
     """Mesh a bridge, with near-square elements in the `fine` panels.
 
     A `rough` mesh is good for the forces in each plate, and for nothing else. `closer`
     multiplies the columns and rows at some places. Lines of the mesh follow the `patches`
-    of main girders.
+    of main girders. `crowded` makes the fine panels' elements smaller at their edges.
     """
     on_girders = tuple(patch for patch in patches if patch.side)
-    sizing = Sizing(bridge, settings, fine, rough, closer or {}, on_girders)
+    sizing = Sizing(bridge, settings, fine, rough, closer or {}, on_girders, crowded)
     builder = MeshBuilder(sizing.rows)
     form_of(bridge).lay_plates(builder, sizing)
     return builder.mesh()

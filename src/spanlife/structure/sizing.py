@@ -21,11 +21,11 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from spanlife.structure.drawing import Bridge, Side
 from spanlife.structure.measured import FLOOR_M
-from spanlife.structure.mesh import Array, Place, divide
+from spanlife.structure.mesh import Array, Place, crowd, divide
 from spanlife.structure.patches import Patch, with_edges
 from spanlife.structure.settings import MeshSettings
 from spanlife.structure.stations import deck_band, span_ends, stiffeners
@@ -43,6 +43,8 @@ SMALLEST_ELEMENT_PER_DEPTH = 0.3
 MAY_BUCKLE = 3.0
 """A patch may buckle first if its t^3 / b^2 is under this multiple of the drawn web's. With its
 edges clamped it would tie at 0.6, so that leaves a factor of five for the sample's scatter."""
+EDGE_COLUMN, EDGE_ROW = 0.5, 0.35
+"""The outermost elements of a `crowded` panel, as shares of an even one."""
 STOCKY_PATCH = 25
 """One that is no more thicknesses across than this yields long before it buckles."""
 ACROSS_BUCKLE, SMALLEST_IN_BUCKLE = 4 / 3, 0.1
@@ -71,6 +73,9 @@ class Sizing:
     closer: Mapping[Place, tuple[float, float]] = field(default_factory=dict)
     """Factors on the columns and rows of places that buckle in short waves. Rows are shared."""
     patches: tuple[Patch, ...] = ()
+    crowded: bool = False
+    """Whether the fine main panels' elements are smaller at their edges, where a tension field is
+    anchored and the flanges hinge."""
 
     def levels(self, side: Side = "left") -> Array:
         """Return the heights of the edges of one girder's fine rows. All share the deck's."""
@@ -122,6 +127,10 @@ class Sizing:
         edges = [(patch.side, z) for patch in self.patches for z in patch.box[2:]]
         breaks = sorted({0.0, depth, *with_edges(shared, (z for _, z in edges))})
         breaks = with_edges(breaks, (z for own, z in edges if own == side and not floor < z < deck))
+        if self.crowded:
+            row = EDGE_ROW * depth / self.settings.panel_divisions
+            beside = (z for z in (row, depth - row) if not floor < z < deck)
+            breaks = with_edges(breaks, beside, row)
         counts = []
         for low, high in pairwise(breaks):
             in_deck = floor <= low and high <= deck
@@ -156,6 +165,12 @@ class Sizing:
             least = min([size, *(1.5 * self._patch_size(p) for p in over)])
             counts.append(self._count(end - start, least / max(closer, default=1)))
         return counts
+
+    def stations(self, place: Place, breaks: Sequence[float], counts: ArrayLike) -> Array:
+        """Return the edges of a main panel's columns, given the number between its breaks."""
+        if self.crowded and place in self.fine:
+            return crowd(breaks, counts, EDGE_COLUMN)
+        return divide(breaks, counts)
 
     @cached_property
     def _fine_patches(self) -> list[Patch]:

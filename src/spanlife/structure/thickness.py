@@ -22,6 +22,8 @@ from spanlife.structure.patches import Patch
 
 SPOTS = (np.arange(6) + 0.5) / 6
 """Each stands for about as much of a web as a strain gauge covers."""
+CORNERS = np.ix_([0, -1], [0, -1])
+"""Picks the four corners from a grid of `spots`."""
 LOCAL_HOLE = 0.25
 """A plate's remnants count as holes if their area is under this share of the depth squared."""
 _WINDOW = (np.arange(4) - 1.5) / 4

@@ -7,6 +7,7 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from scipy.constants import golden
 
 from spanlife.rating.aiming.corrected import DRAWS
 from spanlife.rating.aiming.estimates import When
@@ -24,7 +25,6 @@ FEWEST_SOLVES, FEWEST_CONFIRMED = 36, 12
 CalculiX. A mode that weakens one bridge in eight escapes the first in one study in 100."""
 BUILTIN_PER_ROUND, CONFIRMED_PER_ROUND = 3, 0.5
 """With two solvers, the solves of a round by each, over `sampling.round_solves`."""
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Pick(NamedTuple):
@@ -143,7 +143,7 @@ def _choose(
         rng, bridge = np.random.default_rng([corrected.seed, 3 + builtin, number]), None
         if number % RANDOM_EVERY:
             state = doubtful[number % 3 % len(doubtful)]
-            bridge = state.aim(number * _GOLDEN % 1, taken, lately, rng)
+            bridge = state.aim(number / golden % 1, taken, lately, rng)
         aimed = bridge is not None
         while bridge is None or bridge in taken:
             bridge = whens[int(rng.integers(len(whens)))], int(rng.integers(corrected.size)) + 1

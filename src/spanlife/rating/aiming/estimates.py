@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import product
 from pathlib import Path
@@ -30,6 +30,7 @@ from spanlife.rating.population.wear import Wear
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.scenarios import Repaint, Scenario
 from spanlife.structure.mesh import Array
+from spanlife.structure.thickness import is_main_web
 
 FILE = "estimates.npz"
 KNOT_YEARS = 5
@@ -186,9 +187,15 @@ def _scantlings(
     """Return what gives these bridges' scantlings at an age, and the places that are measured."""
     wear, plates = Wear.of(study, theory.built.mesh, samples), theory.built.mesh.plates
     steel = samples["modulus_gpa"].to_numpy() * GPA, samples["yield_mpa"].to_numpy() * MPA
+    panels = [number for number, plate in enumerate(plates) if plate.is_panel]
+    main = np.array([is_main_web(plates[number]) for number in panels])
 
     def left_at(age: float, scenario: Scenario) -> Scantlings:
-        return theory.scantlings(*wear.left(age, scenario), *steel)
+        left = theory.scantlings(*wear.left(age, scenario), *steel)
+        if "collapse" not in study.limit_states:
+            return left
+        corners = wear.corners(age, scenario, panels, left.webs)
+        return replace(left, corners=np.where(main[:, None, None], corners, 1))
 
     return left_at, {plates[number].place.name for number in wear.patched}
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -21,28 +22,40 @@ from spanlife.rating.capacity.buckling.refinement import (
     doubtful,
     panels_at,
 )
+from spanlife.rating.capacity.measures.base import Reading
 from spanlife.rating.capacity.measures.limit_state import Measures
+from spanlife.rating.capacity.measures.yielding import Yield
 from spanlife.rating.capacity.model.bridge import BridgeModel, build_model, needs_plasticity
 from spanlife.rating.capacity.model.loading import Placement, train_load
-from spanlife.rating.capacity.path import Followed, Follower
+from spanlife.rating.capacity.path import TOO_COARSE, Followed, Follower
+from spanlife.rating.capacity.theory.sites import NEAR
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.limit_states import ONSET, LimitStateName
 from spanlife.rating.study.settings import Damage
 from spanlife.structure.loads import downward
 from spanlife.structure.mesh import Place
 
-FINER = {"builtin": (1.0, 10 / 6), "calculix": (8 / 6, 14 / 6)}
+FINER = {"builtin": (1.0, 12 / 6), "calculix": (8 / 6, 14 / 6)}
 """The multiples of a study's divisions that collapse takes: where a flange fails, and where a web
 folds into a tension field. CalculiX needs more, since its plastic steel has no shear relief."""
+CROWDED = "builtin"
+"""The solver whose elements are smaller at the edges of a web that folds."""
 SLENDER, MOST_DIVISIONS = 200, 40
 """Above SLENDER a web folds more sharply, so its divisions grow as the root of its slenderness."""
-MOST_SLENDER = {"builtin": 6.0, "calculix": 2.5}
+MOST_SLENDER = {"builtin": 4.0, "calculix": 2.5}
 """Refinement stops at this multiple of SLENDER. Beyond it CalculiX is too slow, and still locks."""
 AROUND_SPOT = 1.25
 """The steel around a web's thinnest spot is taken as this much thicker."""
 RIPPLING = 1.0
 """A flange more slender than this buckles locally before yield, and needs the finer mesh."""
-MOST_MESHES = 6
+FAR_BUCKLED, FINEST_BUCKLED = 1.5, 10 / 6
+"""Beyond this multiple of its buckling load a web's waves are sharper, and its divisions grow as
+the cube root of the load, up to the second multiple."""
+STIFFENER_ROWS = 1.5
+"""The factor on the rows of a stiffener that yields, whose strain peaks near its ends."""
+COARSE_YIELD = 3.0
+"""A path is begun again once a coarse web is plainly taking part, at this many yield strains."""
+MOST_REPEATS = 4
 UNEXPECTED = 1.5
 """Imperfections are chosen again if the bridge carries this multiple of the expected load."""
 STRAINED = 0.25
@@ -60,6 +73,8 @@ class Case:
     closer: Closer = field(default_factory=dict)
     folds: bool = False
     """Whether the fine panels are fine enough for a web to collapse in shear."""
+    finer: float = 1.0
+    """The factor on the study's divisions, for webs that go far beyond buckling."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +104,14 @@ def analyse(
     """Follow a case on the built-in model, no further than the load factor `limit`.
 
     It is followed again for as long as it fails in a coarse panel, on other bearings, or far above
-    the load `expected`.
+    the load `expected`. The fine panels only grow, so they settle. If the rest does not, the least
+    load counts.
     """
     if coarse.study.mesh.grading == "uniform":
         mains = (p.place for p in coarse.mesh.panels if p.place.member == "main girder")
         case = replace(case, fine=case.fine | frozenset(mains))
-    for _ in range(MOST_MESHES):
+    on_this_mesh: list[Analysis] = []
+    while len(on_this_mesh) < MOST_REPEATS:
         if limit_state == "collapse":
             linear = linearised(coarse, case, limit, builtin, "builtin")
         else:
@@ -104,26 +121,55 @@ def analyse(
         collapsed = limit_state == "collapse" and path.finding.outcome != "survived"
         if collapsed and (unforeseen := strained_panels(path) - case.fine):
             folds = case.folds or bool(path.check and path.check.location.endswith("web"))
+            # Any other web that has yielded well would only call for yet another mesh.
+            least = max(STRAINED / 2 * path.ends[1].membrane.max(), linear.model.yield_strain)
+            unforeseen |= _webs_beyond(linear.model, path.ends[1], least)
             again = replace(again, fine=case.fine | unforeseen, folds=folds)
+        if limit_state == "paper":
+            if found.load > linear.farthest:  # A buckled web has shed load, and not yielded.
+                again = replace(again, fine=case.fine | doubtful(linear, found.load))
+            weight = linear.buckling_weight
+            finer = finer_when_buckled((found.load + weight) / (linear.first_buckling + weight))
+            again = replace(again, finer=finer) if finer > NEAR * case.finer else again
+        if isinstance(path.check, Yield) and "stiffener" in path.check.part:
+            again = replace(again, closer=_closer_at(case.closer, path.check.place))
         if case.lifted and limit_state != "collapse":
             again = replace(again, lifted=lifted_in(path) or case.lifted)
         if again == case and found.load <= UNEXPECTED * expected:
-            break
-        case, expected = again, found.load or expected
-    return found
+            return found
+        on_this_mesh = [*on_this_mesh, found] if again.fine == case.fine else []
+        case = again
+        expected = expected if path.finding.reason == TOO_COARSE else found.load or expected
+    return min(on_this_mesh, key=lambda each: each.load)
+
+
+def _closer_at(closer: Closer, stiffener: Place) -> Closer:
+    columns, rows = closer.get(stiffener, (1.0, 1.0))
+    return {**closer, stiffener: (columns, max(rows, STIFFENER_ROWS))}
+
+
+def finer_when_buckled(over_buckling: float) -> float:
+    """Return `Case.finer`, for a load that is this multiple of the first buckling load."""
+    return float(np.clip(np.cbrt(over_buckling / FAR_BUCKLED), 1, FINEST_BUCKLED))
+
+
+def _with_divisions(study: RatingStudy, factor: float) -> RatingStudy:
+    divisions = min(round(study.mesh.panel_divisions * factor), MOST_DIVISIONS)
+    mesh = study.mesh.model_copy(update={"panel_divisions": divisions})
+    return study.model_copy(update={"mesh": mesh})
 
 
 def linearised(
     coarse: BridgeModel, case: Case, limit: float, builtin: Builtin, plastic: SolverName | None
 ) -> Linearised:
     """Return a case's linear solve, on the mesh with which a solver finds collapse if `plastic`."""
-    study = coarse.study
+    study, crowded = _with_divisions(coarse.study, case.finer), case.folds and plastic == CROWDED
     if plastic:
         slenderness = web_slenderness(coarse, case.fine)
         flanges = (f for pair in coarse.mesh.flanges for f in pair if f.place in case.fine)
         ripples = any(outstand_slenderness(coarse, flange) > RIPPLING for flange in flanges)
         study = plastic_study(study, slenderness if case.folds else 0 if ripples else None, plastic)
-    model = build_model(study, coarse.realisation, case.fine, closer=case.closer)
+    model = build_model(study, coarse.realisation, case.fine, closer=case.closer, crowded=crowded)
     model = model.lifted_off(case.lifted)
     load = downward(train_load(study, model.mesh, case.placement))
     return Linearised.of(model, load, limit, builtin.elastic(model.shells))
@@ -171,7 +217,21 @@ def follow(
         if (start := own.step(None, Line(0.0), insist=True)) and not start.negative_pivots:
             linear = replace(linear, first_rate=start.rate)
             start = start if solver is builtin else Step(0.0, start.work, start.state)
-    return Follower(path, Measures(linear, limit_state), expected, guide, equal, start).run()
+    searching = limit_state == "collapse" and solver is builtin
+    coarse = partial(_yields_where_coarse, model, case.fine) if searching else None
+    return Follower(
+        path, Measures(linear, limit_state), expected, guide, equal, start, coarse
+    ).run()
+
+
+def _yields_where_coarse(model: BridgeModel, fine: frozenset[Place], reading: Reading) -> bool:
+    least = max(2 * STRAINED * reading.membrane.max(), COARSE_YIELD * model.yield_strain)
+    return bool(_webs_beyond(model, reading, least) - fine)
+
+
+def _webs_beyond(model: BridgeModel, reading: Reading, strain: float) -> frozenset[Place]:
+    pairs = zip(model.gauges.plates, reading.membrane > strain, strict=True)
+    return frozenset(plate.place for plate, beyond in pairs if beyond and plate.is_panel)
 
 
 def _collapsing(linear: Linearised, case: Case, expected: float, *, searching: bool) -> ShellModel:
@@ -186,8 +246,8 @@ def _collapsing(linear: Linearised, case: Case, expected: float, *, searching: b
 def _refined(
     coarse: BridgeModel, case: Case, limit: float, builtin: Builtin, *, beyond: bool
 ) -> tuple[Case, Linearised]:
-    """Solve again for as long as the mesh is in doubt."""
-    for _ in range(MOST_MESHES):
+    """Solve again for as long as the mesh is in doubt. Each rule only adds, up to a limit."""
+    while True:
         solved, linear = case, linearised(coarse, case, limit, builtin, None)
         linear = linear.with_modes(builtin.elastic(linear.model.shells), beyond=beyond)
         if not linear.first_buckling:
@@ -208,16 +268,14 @@ def plastic_study(study: RatingStudy, slenderness: float | None, solver: SolverN
     """
     finer = FINER[solver][slenderness is not None]
     finer *= math.sqrt(min(max((slenderness or 0) / SLENDER, 1), MOST_SLENDER[solver]))
-    divisions = min(round(study.mesh.panel_divisions * finer), MOST_DIVISIONS)
     steel = study.bridge.steel.model_copy(update={"hardening_mpa": study.collapse.hardening_mpa})
     lengths = study.damage.model_dump(include={"averaging_length_mm", "exclusion_mm"})
     changes = {
         "bridge": study.bridge.model_copy(update={"steel": steel}),
-        "mesh": study.mesh.model_copy(update={"panel_divisions": divisions}),
         "damage": Damage(**lengths),
         "solve": study.solve.model_copy(update={"protocol": "adaptive"}),
     }
-    return study.model_copy(update=changes)
+    return _with_divisions(study, finer).model_copy(update=changes)
 
 
 def strained_panels(path: Followed) -> frozenset[Place]:

@@ -5,7 +5,7 @@ elastic, step. Drift grows whenever steel yields or buckles, however small the p
 goes on growing where the rest of the bridge springs back. So it carries a step over any peak.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -21,7 +21,7 @@ from spanlife.rating.capacity.theory.demand import NEVER
 from spanlife.structure.mesh import Array
 
 PEAK, PLATEAU, LIMIT_LOAD = "peak load", "plastic plateau", "limit load"
-NO_EQUILIBRIUM = "no equilibrium"
+NO_EQUILIBRIUM, TOO_COARSE = "no equilibrium", "yield in a coarse panel"
 SMALL_LOAD = 0.04
 """Tolerances are shares of the load factor, or of this if it is less."""
 FIRST_SHARE, LONGEST_RISE = 0.35, 0.33
@@ -105,6 +105,8 @@ class Follower:
     """Follow the `reference` protocol: equal steps, which go on past the first damage."""
     start: Step | None = None
     """The state under self-weight, if that is known better than from the linear solve."""
+    too_coarse: Callable[[Reading], bool] | None = None
+    """Tells whether a state calls for a finer mesh, so that the rest of this path is wasted."""
     samples: list[Sample] = field(default_factory=list)
     utilisations: list[Array] = field(default_factory=list)
     _attempts: int = 0
@@ -163,6 +165,8 @@ class Follower:
         last = len(self.samples) - 1
         if self.samples[last].load >= self.limit:
             return Finding("survived", self.limit, last)
+        if self.too_coarse and self.too_coarse(self.samples[last].reading):
+            return self._ended("lower_bound", last, TOO_COARSE)
         if self.to_peak and (reason := self._levelled_off()):
             return self._ended("damage", last, reason)
         if self._is_spent():

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from spanlife.fe.solver import SolverName
 from spanlife.files.sections import Section
 
-MODEL_VERSION = 6
+MODEL_VERSION = 7
 """Raise this when a change of code changes capacities: stored solves are then run again."""
 
 VERIFIED_SLENDERNESS = 400

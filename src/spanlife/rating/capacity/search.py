@@ -12,15 +12,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spanlife.fe.builtin.solver import Builtin
-from spanlife.rating.capacity.analysis import Analysis, Case, analyse
+from spanlife.rating.capacity.analysis import Analysis, Case, analyse, finer_when_buckled
 from spanlife.rating.capacity.buckling.refinement import panels_at
+from spanlife.rating.capacity.measures.flange import LocalBuckling
 from spanlife.rating.capacity.model.bridge import BridgeModel
 from spanlife.rating.capacity.model.influence import worst_placement
 from spanlife.rating.capacity.model.loading import is_elc
 from spanlife.rating.capacity.sweep import Candidate, Sweep
 from spanlife.rating.capacity.theory.demand import NEVER
 from spanlife.rating.capacity.theory.hand_check import HandCheck
-from spanlife.rating.capacity.theory.sites import END, PANEL, SWAY_DOUBT, YIELD, Site, Theory, sites
+from spanlife.rating.capacity.theory.sites import (
+    END,
+    PANEL,
+    RESTRAINT,
+    SWAY_DOUBT,
+    YIELD,
+    Site,
+    Theory,
+    compression,
+    sites,
+)
 from spanlife.rating.study.limit_states import ONSET, LimitStateName
 from spanlife.rating.study.settings import Configuration
 from spanlife.structure.mesh import Array, Place
@@ -39,6 +50,8 @@ FEW_PANELS, MOST_PANELS = 2, 12
 ALIKE = 2.0
 """An analysis proves nothing for a case that loads the site this many times as heavily."""
 MOST_MOVES = 3
+SWAY_CHANGED, MOST_FLANGE_POSITIONS = 0.5, 6
+"""Once eq. 10 is this near its threshold, so many positions of the train are each analysed."""
 
 
 @dataclass
@@ -90,7 +103,32 @@ class Search:
             self._note(number, found)
             if found.load < least:
                 self._move_train(found, candidate)
+        self._try_flange_positions()
         return self.governing
+
+    def _try_flange_positions(self) -> None:
+        """Analyse the other positions that press a top flange hardest, if its sway is in doubt.
+
+        Eq. 10 looks for a reversal of sway, so a position that loads it less may reach that first.
+        """
+        sways = (
+            utilisation
+            for path in (each.path for each in self.analyses)
+            for check, utilisation in zip(path.measures.checks, path.utilisations[-1], strict=True)
+            if isinstance(check, LocalBuckling)
+        )
+        if self.configuration == "ELC" or max(sways, default=0) < SWAY_CHANGED or not self.least:
+            return
+        main = [panel.place.member == "main girder" for panel in self.coarse.mesh.panels]
+        pressed = np.array(
+            [compression(self.coarse, c.demand)[main, 1].max() for c in self.candidates]
+        )
+        tried = {(each.case.placement, bool(each.case.lifted)) for each in self.analyses}
+        for number in np.argsort(-pressed, kind="stable")[:MOST_FLANGE_POSITIONS].tolist():
+            own = self.candidates[number]
+            applies = own.lifts_at < self.least or not own.lifted
+            if applies and (own.placement, bool(own.lifted)) not in tried:
+                self.analysed(self._case(number), self.least, own)
 
     def analysed(self, case: Case, expected: float, candidate: Candidate) -> Analysis:
         """Analyse one case of a candidate, no further than the least capacity so far."""
@@ -104,9 +142,9 @@ class Search:
     def _expected(self, number: int) -> float:
         if self.limit_state != "collapse" or self.least < self.limit:
             return self.least
-        theory, left = self._theories[number], self._hand.left
+        theory = self._theories[number]
         loads, wholes = (
-            min(own.min() for own in each.loads(left, "collapse").values())
+            min(own.min() for own in each.loads_by(self._hand, "collapse").values())
             for each in (theory, theory.weightless())
         )
         return float(min(max(USUAL_GAIN * loads, wholes / 5), self.limit))
@@ -120,14 +158,25 @@ class Search:
             buckled = MOST_RESTRAINT * max(webs, 0.0) if self.limit_state == ONSET else NEVER
             ends = min(self.least, buckled, SWAY_DOUBT * others)
             risky = np.flatnonzero(self._of_webs & (own <= ends))
-            return replace(case, fine=self.coarse.marked | {self.sites[i].place for i in risky})
+            fine = self.coarse.marked | {self.sites[i].place for i in risky}
+            return replace(case, fine=fine, finer=self._finer(number))
         places, folds = self._later_panels(number) if self.analyses else self._first_panels(number)
         fine = panels_at(self.coarse.mesh, places) | self._hand.unheld_neighbours(places)
         return replace(case, fine=fine, folds=folds)
 
+    def _finer(self, number: int) -> float:
+        """Return `Case.finer` by plate theory. Only `paper` goes on past buckling."""
+        if self.limit_state == ONSET:
+            return 1.0
+        theory = self._theories[number]
+        whole, weights = theory.buckling(self._hand.left)
+        expected = min(own.min() for own in theory.loads_by(self._hand, "paper").values())
+        reached = np.clip(expected, 0, self.least) + weights
+        return finer_when_buckled(float((reached / (RESTRAINT * whole)).max()))
+
     def _first_panels(self, number: int) -> tuple[list[Place], bool]:
         """Return the places where the code expects collapse, and whether a web may fold."""
-        loads = self._theories[number].loads(self._hand.left, "collapse")
+        loads = self._theories[number].loads_by(self._hand, "collapse")
         own = np.concatenate(list(loads.values()))
         shells = np.where(self._by_formula, NEVER, own)
         close = shells.min() + (CLOSE - 1) * abs(shells.min())

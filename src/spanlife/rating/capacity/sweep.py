@@ -17,6 +17,7 @@ from spanlife.rating.capacity.model.loading import (
     rating_train,
     train_load,
 )
+from spanlife.rating.capacity.model.uplift import Uplift
 from spanlife.rating.capacity.theory.demand import NEVER, Demand
 from spanlife.rating.capacity.theory.hand_check import HandCheck
 from spanlife.rating.capacity.theory.sites import Theory, compression, panel_shares
@@ -85,8 +86,8 @@ def sweep(study: RatingStudy, *, moving: bool = True) -> Sweep:
     even = [_held(at, demand, permanent) for at, demand in zip(placed, demands, strict=True)]
     axles = _critical(model, solver, permanent) if moving else []
     lifting = (each for each in (*even, *axles) if each.lifts_at < UNLIMITED)
-    models: dict[frozenset[int], tuple[BridgeModel, Builtin]] = {}
-    lifted = (_lifted(model, each, models) for each in lifting)
+    uplift = Uplift(model, solver.elastic(model.shells))
+    lifted = (_lifted(uplift, each) for each in lifting)
     return Sweep(
         permanent=permanent,
         elc=even[0],
@@ -110,10 +111,10 @@ def _critical(model: BridgeModel, solver: Builtin, permanent: Demand) -> list[Ca
         return []
     shares = np.array([_effects(model, demand) for _, demand in tried])
     worst = np.unique(shares.argmax(axis=0)[shares.max(axis=0) > 0])
-    left = HandCheck.of(model).left
+    hand = HandCheck.of(model)
 
     def first_damage(each: Candidate) -> float:
-        loads = Theory(model, permanent, (each.demand,)).loads(left, ONSET)
+        loads = Theory(model, permanent, (each.demand,)).loads_by(hand, ONSET)
         return min(float(own.min()) for own in loads.values())
 
     return sorted((_held(*tried[i], permanent) for i in worst), key=first_damage)
@@ -142,20 +143,14 @@ def _demands(
     return found
 
 
-def _lifted(
-    held: BridgeModel,
-    candidate: Candidate,
-    models: dict[frozenset[int], tuple[BridgeModel, Builtin]],
-) -> Candidate:
-    """Free the bearings that pull, and restore any that would sink, until none does either."""
-    load = max(WELL_LIFTED * candidate.lifts_at, 1.0)
+def _lifted(uplift: Uplift, candidate: Candidate) -> Candidate:
+    """Return a candidate on the bearings that it leaves down."""
+    held, factor = uplift.model, max(WELL_LIFTED * candidate.lifts_at, 1.0)
     train = downward(train_load(held.study, held.mesh, candidate.placement))
-    lifted, tried = frozenset([candidate.first_to_lift]), set()
-    while lifted not in tried:
-        tried.add(lifted)
-        model, solver = models.setdefault(lifted, (held.lifted_off(lifted), Builtin()))
-        permanent, moving = solver.static("lifted", model.shells, [held.self_weight, train])
-        reactions = held.reactions(permanent.plus(moving, load).displacement)
-        lifted = frozenset(np.flatnonzero(reactions < 0).tolist())
-    demands = {"permanent": Demand.of(model, permanent), "demand": Demand.of(model, moving)}
-    return candidate.model_copy(update=demands | {"lifted": tuple(sorted(model.lifted))})
+    lifted = uplift.lifted_by(held.self_weight + factor * train, candidate.first_to_lift)
+    permanent, moving = (
+        Demand.of(held.lifted_off(lifted), uplift.state(load, lifted))
+        for load in (held.self_weight, train)
+    )
+    changes = {"permanent": permanent, "demand": moving, "lifted": tuple(sorted(lifted))}
+    return candidate.model_copy(update=changes)

@@ -17,7 +17,7 @@ from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.scenarios import Scenario
 from spanlife.structure.forms import form_of
 from spanlife.structure.mesh import Array, Mesh, Plate
-from spanlife.structure.thickness import FLOOR_M, SPOTS, spots
+from spanlife.structure.thickness import CORNERS, FLOOR_M, SPOTS, spots
 
 _WAVE = 0.25 + np.sin(np.pi * SPOTS) ** 2
 """The middle of a panel matters most to its buckling."""
@@ -44,13 +44,15 @@ class Wear:
     """The mean across its most corroded section."""
     spot: Array
     """At its most corroded spot."""
+    at_corners: Array
+    """At its `CORNERS`, which are two further axes."""
     patched: dict[int, tuple[Plate, frozenset[object]]]
     """By the number of each plate that is ever measured or repaired: it, and `Patch.where`."""
 
     @classmethod
     def of(cls, study: RatingStudy, mesh: Mesh, samples: pd.DataFrame) -> Self:
         """Return that of the bridges in some rows of a `sample_table`."""
-        pattern, zones, shares = study.corrosion.pattern, [], []
+        pattern, zones, shares, corners = study.corrosion.pattern, [], [], []
         profiles: dict[str, tuple[Array, Array, Array]] = {}
 
         def lost(plate: Plate, points: Array) -> tuple[Zone, Array]:
@@ -76,23 +78,38 @@ class Wear:
         for number, plate in enumerate(mesh.plates):
             zone, own = lost(plate, spots(plate))
             shares.append(_moments(plate, own))
+            corners.append(own[:, CORNERS[0], CORNERS[1]])
             zones.append(study.zones.index(zone))
             if on_it := frozenset[object](key for key, p in every.items() if p.is_in(plate)):
                 patched[number] = plate, on_it
         drawn = [(np.mean(p.drawn**-3.0) ** (-1 / 3), p.drawn.min()) for p in mesh.plates]
         scores = samples[[f"{zone}_depth_score" for zone in study.zones]].to_numpy()
         mean, variance, deepest, spot = np.transpose(shares, (1, 2, 0))
-        return cls(
-            study, scores, zones, np.transpose(drawn), mean, variance, deepest, spot, patched
-        )
+        lost_at = (mean, variance, deepest, spot, np.stack(corners, axis=1))
+        return cls(study, scores, zones, np.transpose(drawn), *lost_at, patched)
+
+    def corners(
+        self, age_years: float, scenario: Scenario, plates: list[int], whole: Array
+    ) -> Array:
+        """Return some plates' thickness in their corners, over their `whole` thickness.
+
+        That is 1 for a plate that is ever measured or repaired.
+        """
+        depths = self._depths(age_years, scenario)[0][:, plates, None, None]
+        left = self.drawn[0, plates, None, None] - depths * self.at_corners[:, plates]
+        shares = np.maximum(left, FLOOR_M) / whole[..., None, None]
+        return np.where(np.isin(plates, list(self.patched))[:, None, None], 1, shares)
+
+    def _depths(self, age_years: float, scenario: Scenario) -> tuple[Array, list[partial[Array]]]:
+        """Return the deepest loss in each plate's zone, and each zone's depth for a score."""
+        medians = median_depths(self.study, age_years, scenario)
+        laws = [partial(self.study.corrosion.zone(z).depths, medians[z]) for z in self.study.zones]
+        depths = [law(scores) for law, scores in zip(laws, self.scores.T, strict=True)]
+        return np.column_stack(depths)[:, self.zones], laws
 
     def left(self, age_years: float, scenario: Scenario) -> tuple[Array, Array, Array]:
         """Return each plate's thickness: for plate theory, at its thinnest section, and least."""
-        medians = median_depths(self.study, age_years, scenario)
-        laws = [partial(self.study.corrosion.zone(z).depths, medians[z]) for z in self.study.zones]
-        depths = np.column_stack(
-            [law(scores) for law, scores in zip(laws, self.scores.T, strict=True)]
-        )[:, self.zones]
+        depths, laws = self._depths(age_years, scenario)
         mean = np.maximum(self.drawn[0] - depths * self.mean, FLOOR_M)
         # To second order, this is the thickness of the mean flexibility.
         flexible = mean * (1 + 6 * depths**2 * self.variance / mean**2) ** (-1 / 3)

@@ -96,9 +96,9 @@ class Kind(Enum):
     )
     PAPER_POSITIONS = (
         Severity.TOO_HIGH,
-        "Under `paper`, the train is placed only where the formulas predict yield or lateral "
-        "buckling. They cannot predict the paper's local buckling, so another position may be "
-        "weaker and those ratings too high. Use them only to compare with the paper.",
+        "Under `paper`, no formula predicts where the train causes the paper's local buckling. "
+        "Several positions are tried, but another may be weaker and those ratings too high. "
+        "Use them only to compare with the paper.",
     )
     RELIEVING_WEIGHT = (
         Severity.TOO_HIGH,
@@ -140,7 +140,7 @@ class Kind(Enum):
     EXTRAPOLATED = (
         Severity.TOO_HIGH,
         "The ratings at {ages:ages} are extrapolated, and may be too high: no bridge like their "
-        "weakest was analysed. Raise sampling.budget_solves.",
+        "weakest was analysed. Raise sampling.budget_builtin, which is the cheaper budget.",
     )
     BELOW_FORMULAS = (
         Severity.TOO_HIGH,

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from spanlife.fe.builtin.solver import Builtin
 from spanlife.fe.shells import ShellModel
 from spanlife.fe.solver import Solver, SolverName
-from spanlife.rating.capacity.analysis import plastic_study
+from spanlife.rating.capacity.analysis import CROWDED, plastic_study
 from spanlife.rating.capacity.buckling.equivalent_imperfection import Bowed, equivalent_shape
 from spanlife.rating.capacity.buckling.linearised import Linearised
 from spanlife.rating.capacity.measures.limit_state import Measures
@@ -141,7 +141,9 @@ def _follow(
     places = [panel.place for panel in _mesh(study, frozenset()).panels]
     fine, builtin = frozenset(places[-1:]), Builtin()
     fixtures = (frozenset[int](), test.flange_yield_mpa * 1e6, test.braces_at_load > 0)
-    rig = _Rig(study, as_built(study), _mesh(study, fine), *fixtures)
+    rig = _Rig(
+        study, as_built(study), _mesh(study, fine, crowded=solver.name == CROWDED), *fixtures
+    )
     load, elastic = rig.shear * hand_check(test) * 1000 * scale**2, builtin.elastic(rig.shells)
     linear = Linearised.of(rig, load, UNLIMITED, elastic).with_own_bows(
         elastic, rig.mesh.panels[-1:]
@@ -159,8 +161,8 @@ def _follow(
     return Follower(path, Measures(linear, "collapse"), expected, guide).run()
 
 
-def _mesh(study: RatingStudy, fine: frozenset[Place]) -> Mesh:
-    sizing = Sizing(study.bridge, study.mesh, fine)
+def _mesh(study: RatingStudy, fine: frozenset[Place], *, crowded: bool = False) -> Mesh:
+    sizing = Sizing(study.bridge, study.mesh, fine, crowded=crowded)
     builder = MeshBuilder(sizing.rows)
     add_main_girder(builder, sizing, "left")
     return replace(builder.mesh(), bearings=())

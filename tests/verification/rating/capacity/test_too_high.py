@@ -4,6 +4,7 @@ Each right value is that of the same model with the shortcut taken away: many mo
 as drawn, no screen.
 """
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 
 from spanlife.fe.builtin.solver import Builtin
 from spanlife.kinds import load_study
+from spanlife.rating.capacity import analysis
 from spanlife.rating.capacity.model.bridge import build_model
 from spanlife.rating.capacity.model.loading import REFERENCE_BSU, Placement, train_load
 from spanlife.rating.capacity.solve import solve
@@ -128,3 +130,35 @@ def test_a_thin_strip_of_web_is_meshed_as_a_panel_of_its_own():
     place = build_model(study, as_built(study)).mesh.panels[0].place
     web = build_model(study, as_built(study), frozenset([place])).mesh.panels[0]
     assert np.count_nonzero(web.drawn == 0.004) == study.mesh.panel_divisions
+
+
+@pytest.mark.long
+def test_a_flange_s_sway_reverses_first_in_a_position_that_loads_it_less(tmp_path):
+    """Brute force over positions 0.1 m apart gives 39.4 BSU. The search's first choice gives 50."""
+    found = solved("flange-reversal", tmp_path)
+    assert found.mode == "local buckling"
+    assert 0.9 * 39.4 < found.capacity_bsu < 1.03 * 39.4
+
+
+def test_the_train_is_placed_where_a_skew_end_is_loaded_most(tmp_path):
+    """Brute force gives 27.6 BSU, with an axle 0.4 m from where even stations would put it."""
+    found = solved("skew-end", tmp_path)
+    assert found.mode == "end crushing"
+    assert 0.95 * 27.6 < found.capacity_bsu < 1.005 * 27.6
+
+
+def test_an_analysis_that_does_not_settle_gives_its_least_load(monkeypatch, tmp_path):
+    """The fault injected is a load that is always far above the one expected."""
+    loads, follow = [], analysis.follow
+
+    def rising(*arguments):
+        path = follow(*arguments)
+        loads.append(0.1 * 2 ** len(loads))
+        return replace(path, finding=replace(path.finding, load=loads[-1]))
+
+    monkeypatch.setattr(analysis, "follow", rising)
+    study = plain_study()
+    coarse = build_model(study, as_built(study))
+    found = analysis.analyse(coarse, analysis.Case(None), "onset", 1.0, 0.01, Builtin())
+    assert len(loads) == analysis.MOST_REPEATS
+    assert found.load == min(loads)

@@ -18,6 +18,7 @@ from spanlife.rating.capacity.model.loading import (
     rating_train,
     train_load,
 )
+from spanlife.rating.capacity.model.uplift import Uplift
 from spanlife.rating.capacity.solve import solve
 from spanlife.rating.capacity.sweep import sweep
 from spanlife.rating.capacity.theory.demand import Demand
@@ -25,6 +26,8 @@ from spanlife.rating.population.realisations import as_built
 from spanlife.rating.study.settings import Loads
 from spanlife.structure.gauges import equivalent_strain
 from spanlife.structure.loads import downward
+from spanlife.structure.mesh import edge_shares
+from spanlife.structure.sections import SHEARS
 from spanlife.verification.beams import Beam
 from spanlife.verification.bridges import plain_study
 from spanlife.verification.girders import girder_study
@@ -164,3 +167,27 @@ def test_separate_spans_each_have_their_own_frequency(tmp_path):
     )
     alone = [Beam(girder_study((span,)).bridge).frequency() for span in (8, 10)]
     assert span_frequencies(study, as_built(study), tmp_path) == pytest.approx(alone, rel=0.03)
+
+
+@pytest.mark.parametrize("lifted", [{0}, {0, 3}, {2, 5}])
+def test_freeing_bearings_by_forces_matches_a_model_without_them(lifted):
+    study = plain_study({"spans": [{"length_m": 3, "bays": 1}, {"length_m": 6, "bays": 2}]})
+    held, lifted = build_model(study, as_built(study), rough=True), frozenset(lifted)
+    placed = Placement(position_m=8.5)
+    load = downward(train_load(study, held.mesh, placed))
+    freed = Uplift(held, Builtin().elastic(held.shells)).state(load, lifted)
+    (without,) = direct(held.lifted_off(lifted), [placed])
+    assert freed.displacement == pytest.approx(without.displacement, abs=1e-8)
+    assert freed.strain == pytest.approx(without.strain, abs=1e-9)
+
+
+def test_a_cross_girder_s_shear_is_that_at_its_ends():
+    """By statics, the shears at the two ends add up to the load between them."""
+    study = plain_study({"girder_spacing_m": 2.4})
+    model = build_model(study, as_built(study))
+    web = [p for p in model.mesh.panels if p.place.member == "cross girder"][1]
+    load = np.zeros_like(model.mesh.nodes)
+    load[web.nodes[:, -1], 2] = -1e5 * edge_shares(web.along, 0, web.along[-1])
+    (state,) = Builtin().static("direct", model.shells, [load])
+    shears = model.sections(state)[model.mesh.panels.index(web), SHEARS]
+    assert np.abs(shears).sum() == pytest.approx(1e5 * web.along[-1], rel=0.03)

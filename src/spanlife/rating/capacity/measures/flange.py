@@ -10,6 +10,7 @@ import numpy as np
 from spanlife.rating.capacity.buckling.imperfection import top_flange_lines
 from spanlife.rating.capacity.buckling.linearised import Linearised
 from spanlife.rating.capacity.measures.base import Measure, Reading
+from spanlife.rating.capacity.theory.demand import NEVER
 from spanlife.rating.study.settings import Damage
 from spanlife.structure.mesh import Array, Indices, Place
 
@@ -18,6 +19,9 @@ LEAST_SWAY_PER_SPAN = 5e-5
 """A flange that sways less than this under 25 BSU has no first stiffness worth comparing with."""
 SLOPE_BASE = 0.04
 """Slopes are taken over at least this share of the load, which hides the solver's tolerance."""
+NEAR_BUCKLING = 0.5
+"""Eq. 10 is a sign that some plate has buckled, so it counts only from this share of the first
+buckling load. Below that, it shows only that two small sways of the U-frames have cancelled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,7 @@ class _Flange(Measure):
     first: Array
     """Each node's compliance, d(sway) / d(load), as the train starts to go on."""
     least: float
+    first_buckling: float
     thresholds: Damage
 
     @classmethod
@@ -48,6 +53,7 @@ class _Flange(Measure):
                 points=mesh.nodes[nodes],
                 first=first[nodes],
                 least=LEAST_SWAY_PER_SPAN * study.bridge.spans[span - 1].length_m,
+                first_buckling=linear.first_buckling,
                 thresholds=study.damage,
             )
 
@@ -90,6 +96,10 @@ class LocalBuckling(_Flange):
     """Its stiffness rises to a multiple of the first, or its movement reverses."""
 
     MODE = LOCAL
+
+    def utilisation(self, loads: Sequence[float], readings: Sequence[Reading]) -> float:
+        near = loads[-1] / (NEAR_BUCKLING * self.first_buckling) if self.first_buckling else NEVER
+        return min(super().utilisation(loads, readings), near)
 
     def _judge(self, compliance: Array) -> float:
         node = np.abs(self.first).argmax()

@@ -27,6 +27,7 @@ from spanlife.structure.rivets import Seam, forces, seams
 from spanlife.structure.sections import section_forces
 from spanlife.structure.settings import MeshSettings
 from spanlife.structure.thickness import (
+    CORNERS,
     Known,
     Thickness,
     corroded_thickness,
@@ -112,8 +113,13 @@ class BridgeModel:
     def free_to_lift(self) -> ShellModel:
         """The shell model on bearings that act in compression only, and so may lift."""
         springs = [spring for spring, bearing in self._springs if bearing is None]
-        contacts = [spring for spring, bearing in self._springs if bearing is not None]
+        contacts = [spring for spring, _ in self.vertical_springs]
         return replace(self.shells, springs=springs, contacts=contacts)
+
+    @cached_property
+    def vertical_springs(self) -> list[tuple[Spring, int]]:
+        """The springs that carry the bridge, each with the number of its bearing."""
+        return [(spring, bearing) for spring, bearing in self._springs if bearing is not None]
 
     def lifted_off(self, bearings: frozenset[int]) -> Self:
         """Return the model without these bearings. It shares all else that is worked out."""
@@ -189,6 +195,19 @@ class BridgeModel:
     def thinnest(self) -> Array:
         """Each plate's thinnest section."""
         return np.array([self.thickness.thinnest(self.mesh, plate) for plate in self.mesh.plates])
+
+    @cached_property
+    def corners(self) -> Array:
+        """Each panel's thickness in its corners: at its start and end, by foot and head.
+
+        They are shares of `buckling_thickness`, and 1 in a deck web or a measured one.
+        """
+        bridge, loss, found = self.study.bridge, self.realisation.loss, []
+        for web, whole in zip(self.mesh.panels, self.buckling_thickness, strict=True):
+            sampled = is_main_web(web) and web not in self.thickness.measured
+            left = left_at(bridge, web, loss, spots(web)[CORNERS], web.drawn[[0, -1], None])
+            found.append(left / whole if sampled else np.ones((2, 2)))
+        return np.array(found)
 
     @cached_property
     def thinnest_spots(self) -> Array:
@@ -300,10 +319,13 @@ def build_model(
     *,
     rough: bool = False,
     closer: Mapping[Place, tuple[float, float]] | None = None,
+    crowded: bool = False,
 ) -> BridgeModel:
     """Mesh and corrode the study's bridge. The other arguments are those of `mesh_bridge`."""
     settings, patches = mesh_settings(study), realisation.patches
-    mesh = mesh_bridge(study.bridge, settings, fine, rough=rough, closer=closer, patches=patches)
+    mesh = mesh_bridge(
+        study.bridge, settings, fine, rough=rough, closer=closer, patches=patches, crowded=crowded
+    )
     return BridgeModel(study, realisation, mesh)
 
 

@@ -24,6 +24,8 @@ from spanlife.traffic.vehicles import Vehicle
 
 STATION_SPACING_M = 0.9
 """Sleepers spread an axle over about twice this, which smooths the influence lines."""
+NEAR_SUPPORT_M, CLOSEST_M = 1.0, 0.4
+"""Within the first distance of a bearing, spaces longer than the second are halved."""
 AXLE_N = 1e5
 
 
@@ -135,15 +137,13 @@ def _stations(study: RatingStudy, spacing: float) -> Array:
     spans = range(1, len(bridge.spans) + 1)
     beams = (x for s in spans for x in cross_girder_stations(bridge, s))
     breaks = np.unique([*bridge.supports(), *beams])
-    inside = divide(breaks, np.ceil(np.diff(breaks) / spacing).astype(int))
     reach = max(strip.end for strip in trackbed(bridge).axle(0.0, AXLE_N))
     half = bridge.width / 2
     edges = [bridge.supports(y) for y in (-half, half)]
     first, last = min(e[0] for e in edges) - reach, max(e[-1] for e in edges) + reach
-    # A skew twin track runs on well past the ends of the centre line.
-    rails = [bridge.supports(y) for y in (-0.75 * half, 0.75 * half)] * (bridge.tracks > 1)
-    before, after = (
-        [e[0] for e in rails if e[0] < inside[0] - 0.3],
-        [e[-1] for e in rails if e[-1] > inside[-1] + 0.3],
-    )
-    return np.concatenate([[first], before, inside, after, [last]])
+    breaks = np.array([first, *breaks, last])
+    stations = divide(breaks, np.ceil(np.diff(breaks) / spacing).astype(int))
+    # The lines turn sharply at a support, which skew spreads along the track.
+    middles, lengths = (stations[1:] + stations[:-1]) / 2, np.diff(stations)
+    apart = np.abs(middles[:, None] - np.ravel(edges)).min(axis=1)
+    return np.union1d(stations, middles[(apart < NEAR_SUPPORT_M) & (lengths > CLOSEST_M)])

@@ -63,6 +63,8 @@ class Scantlings:
     """Each panel's least thickness, over that of its thinnest section. The code ignores it."""
     cuts: Array | float = np.inf
     """Each measured web's thickness on its weakest cut, where it may yield in shear."""
+    corners: Array = field(default_factory=lambda: np.ones((2, 2)))
+    """`BridgeModel.corners`. The code ignores them too."""
 
     @classmethod
     def of(cls, model: BridgeModel) -> Self:
@@ -71,6 +73,7 @@ class Scantlings:
         return cls(
             webs=model.buckling_thickness,
             cuts=np.array(cuts),
+            corners=model.corners,
             thinnest=model.thinnest,
             ends=np.array([min(end.crushing, end.strut) for end in model.ends]),
             modulus=np.array([model.metal.modulus]),
@@ -311,8 +314,7 @@ class HandCheck:
     def _detailed(self) -> dict[str, list[int]]:
         """The panels that have each kind of detail."""
         bridge, panels = self.model.study.bridge, self.model.mesh.panels
-        deck = "rail bearer" if bridge.rail_bearers else "cross girder"
-        under_track = "main girder" if bridge.track_on_girders else deck
+        under_track = "main girder" if bridge.track_on_girders else bridge.under_deck
         stiffened = [i for i, own in enumerate(self._stiffeners) if own]
         return {
             STIFFENER: stiffened,

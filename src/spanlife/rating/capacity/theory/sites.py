@@ -95,7 +95,11 @@ class Theory:
 
     def loads(self, left: Scantlings, limit_state: str) -> Loads:
         """Return the load at which each place is expected to reach the limit state."""
-        hand = HandCheck(self.built, left)
+        return self.loads_by(HandCheck(self.built, left), limit_state)
+
+    def loads_by(self, hand: HandCheck, limit_state: str) -> Loads:
+        """Return the same, from a hand check that the theories of several trains can share."""
+        left = hand.left
         if limit_state == "collapse":
             return self._collapse(hand) | self.by_formula(left)
         yields, sways, (whole, weights) = self._yields(left), self.sways(hand), self.buckling(left)
@@ -116,7 +120,8 @@ class Theory:
         left = hand.left
         if limit_state == "collapse":
             found = self._with_details(hand)
-            webs = (found[PANEL], self._thin_band(left), self._under_wheels(hand))
+            anchored = self._collapse(hand)[PANEL]
+            webs = (found[PANEL], anchored, self._thin_band(left), self._under_wheels(hand))
             found[PANEL] = np.min(webs, axis=0)
         else:
             found = {
@@ -221,7 +226,21 @@ class Theory:
         extremes = (moments.max(axis=2).argmax(axis=0), moments.min(axis=2).argmin(axis=0))
         bent = [[each[0] for each in hand.bending(dead, live[worst, panels])] for worst in extremes]
         bending, sway = np.min(bent, axis=0)
-        return {PANEL: hand.shear(dead, sheared)[0], SWAY: sway, YIELD: bending}
+        shear = hand.shear(dead, sheared)
+        anchored = (shear.loads + shear.weights) * _anchorage(hand, sheared) - shear.weights
+        return {PANEL: anchored.clip(0, NEVER), SWAY: sway, YIELD: bending}
+
+
+def _anchorage(hand: HandCheck, sections: Array) -> Array:
+    """Return the factor on each web's resistance to shear for the thickness of its corners.
+
+    A buckled web carries the rest of its shear in a diagonal band, which yields in the top corner
+    that it hangs from: the one nearer the support.
+    """
+    heads, girder = hand.left.corners[..., 1], hand.girders[0]
+    rising = sections[:, MOMENTS][:, -1] > sections[:, MOMENTS][:, 0]
+    in_band = np.maximum(1 - girder.critical_shear * np.sqrt(3) / girder.web_yield, 0)
+    return np.asarray(1 + in_band * (np.where(rising, heads[..., 0], heads[..., 1]) - 1))
 
 
 def sites(model: BridgeModel, limit_state: str) -> list[Site]:
