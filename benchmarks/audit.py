@@ -63,7 +63,9 @@ def search_of(study, limit_state, limit):
 def brute_force(study, limit_state, capacity):
     """Return the least capacity of all the cases tried, or a little over `capacity` if none is."""
     started, limit = time.process_time(), 1.05 * capacity + 0.01
-    study = changed(study, loads={"sweep_step_m": 0.1}, solve={"tolerance": 0.005})
+    study = changed(
+        study, loads={"sweep_step_m": 0.1}, solve={"tolerance": 0.005, "max_steps": 160}
+    )
     search = search_of(study, limit_state, limit)
     order = np.argsort(search.formulas.min(axis=1)).tolist()
     held = [n for n in order if not search.candidates[n].lifted][:POSITIONS]
@@ -109,7 +111,7 @@ def drawn(number):
             standing = study.model_copy(update={"configurations": ("ELC",)})
             if INFORMATIVE[0] < search_of(standing, "collapse", 1).formulas.min() < INFORMATIVE[1]:
                 far = {"max_load_factor": 5}
-                return changed(study, solve=far, collapse=far)
+                return changed(study, solve=far | {"max_displacement_mm": 200}, collapse=far)
 
 
 def kept(path, work):
@@ -157,17 +159,18 @@ def main():
     parser.add_argument("--solver", choices=["builtin", "calculix"], default="builtin")
     parser.add_argument("--cores", type=int, default=2)
     given = parser.parse_args()
-    numbers, worst = range(given.first, given.first + given.bridges), 0.0
+    numbers, states = range(given.first, given.first + given.bridges), given.limit_states
+    jobs = [(number, state, given.out, given.solver) for number in numbers for state in states]
     with multiprocessing.Pool(given.cores) as pool:
-        for limit_state in given.limit_states:
-            jobs = [(number, limit_state, given.out, given.solver) for number in numbers]
-            excesses = pool.map(audit, jobs, chunksize=1)
-            print(
-                f"{limit_state}: {statistics.median(excesses):+.1%} at the median, "
-                f"from {min(excesses):+.1%} to {max(excesses):+.1%}"
-            )
-            worst = max(worst, *excesses)
-    sys.exit(worst > LIMIT)
+        found = pool.map(audit, jobs, chunksize=1)
+    for first, limit_state in enumerate(states):
+        excesses = found[first :: len(states)]
+        print(
+            f"{limit_state}: {statistics.median(excesses):+.1%} at the median, "
+            f"from {min(excesses):+.1%} to {max(excesses):+.1%}. "
+            f"{sum(each > LIMIT for each in excesses)} of {len(excesses)} are over {LIMIT:.0%}"
+        )
+    sys.exit(max(found) > LIMIT)
 
 
 if __name__ == "__main__":
