@@ -74,7 +74,8 @@ class Case:
     folds: bool = False
     """Whether the fine panels are fine enough for a web to collapse in shear."""
     finer: float = 1.0
-    """The factor on the study's divisions, for webs that go far beyond buckling."""
+    """The factor on the study's divisions, for webs that go far beyond buckling. They yield in
+    their corners, so their elements are also smaller at the edges."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,7 +164,9 @@ def linearised(
     coarse: BridgeModel, case: Case, limit: float, builtin: Builtin, plastic: SolverName | None
 ) -> Linearised:
     """Return a case's linear solve, on the mesh with which a solver finds collapse if `plastic`."""
-    study, crowded = _with_divisions(coarse.study, case.finer), case.folds and plastic == CROWDED
+    study = _with_divisions(coarse.study, case.finer)
+    far_buckled = study.mesh.panel_divisions > coarse.study.mesh.panel_divisions
+    crowded = far_buckled or (case.folds and plastic == CROWDED)
     if plastic:
         slenderness = web_slenderness(coarse, case.fine)
         flanges = (f for pair in coarse.mesh.flanges for f in pair if f.place in case.fine)
