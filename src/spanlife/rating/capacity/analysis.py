@@ -220,8 +220,8 @@ def follow(
         if (start := own.step(None, Line(0.0), insist=True)) and not start.negative_pivots:
             linear = replace(linear, first_rate=start.rate)
             start = start if solver is builtin else Step(0.0, start.work, start.state)
-    searching = limit_state == "collapse" and solver is builtin
-    coarse = partial(_yields_where_coarse, model, case.fine) if searching else None
+    to_peak = limit_state == "collapse" and solver is builtin and expected < linear.limit
+    coarse = partial(_yields_where_coarse, model, case.fine) if to_peak else None
     return Follower(
         path, Measures(linear, limit_state), expected, guide, equal, start, coarse
     ).run()
