@@ -107,13 +107,14 @@ def _register(register: "Register") -> Iterator[str]:
 
 
 def _size(study: "RatingStudy") -> list[str]:
-    from spanlife.rating.batch.budget import RELATIVE_COSTS, budget
+    from spanlife.rating.batch.budget import budget
     from spanlife.rating.batch.plan import solved_ages
     from spanlife.structure.description import drawn_sections
     from spanlife.structure.layout import describe
 
-    size, (time, memory) = budget(study), max(RELATIVE_COSTS[name] for name in study.limit_states)
-    seconds = duration(time * size.seconds_per_solve)
+    size = budget(study)
+    seconds = duration(max(map(size.seconds, study.limit_states)))
+    memory = max(map(size.megabytes, study.limit_states))
     factors = {
         "age": len(solved_ages(study)),
         "realisation": study.realisations,
@@ -123,7 +124,7 @@ def _size(study: "RatingStudy") -> list[str]:
     return [
         f"{study.name}: {_many(len(study.bridge.spans), 'span')}, {study.bridge.length:g} m",
         f"  Model: {size.elements:,} elements, {size.nodes:,} nodes",
-        f"  Each solve: about {seconds} and {memory * size.memory_mb:,.0f} MB",
+        f"  Each solve: about {seconds} and {memory:,.0f} MB",
         f"  Cases: {' x '.join(_many(count, noun) for noun, count in factors.items())}",
         f"  Limit states: {', '.join(study.limit_states)}. Sampling: {study.sampling.strategy}",
         *(f"  {line}" for line in (*drawn_sections(study.bridge)[:30], *describe(study.bridge))),
@@ -154,7 +155,8 @@ def _cost(schedule: Schedule, bridges: "Iterable[RatingStudy]") -> list[str]:
     saved = f" (equal bridges save {shared:,})" if shared else ""
     return [
         f"Solves: {most}{stages['solves'] + len(aimed):,}{saved}",
-        f"Estimated cost: {most}{hours} core-hours, or {duration(seconds / 2)} on two cores",
+        f"Estimated cost: {hours} core-hours, or {duration(seconds / 2)} on two cores. A bridge "
+        "that could fail in many places may take three times as long",
     ]
 
 

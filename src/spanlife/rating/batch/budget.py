@@ -21,6 +21,8 @@ BASE_MB, MB_PER_ELEMENT = 120, 0.3
 FINE_PANELS = 4
 RELATIVE_COSTS = {"onset": (1.0, 1.0), "paper": (6.0, 1.5), "collapse": (6.0, 3.0)}
 """The time and memory of a solve, over those for onset."""
+PANELS_PER_SEARCH = 12
+"""The search for collapse analyses more load cases as a bridge has more web panels than this."""
 
 VERIFIED_ASPECTS = (0.7, 2.0)
 
@@ -35,7 +37,19 @@ class Budget:
     search_seconds: float
     """The built-in model's part of that."""
     memory_mb: float
+    panels: int
     warnings: tuple[str, ...]
+
+    def seconds(self, limit_state: str) -> float:
+        """Return the time of a typical solve for any limit state."""
+        more = max(self.panels / PANELS_PER_SEARCH - 1, 0) if limit_state == "collapse" else 0
+        return RELATIVE_COSTS[limit_state][0] * (
+            self.seconds_per_solve + more * self.search_seconds
+        )
+
+    def megabytes(self, limit_state: str) -> float:
+        """Return the memory that a solve for any limit state may need."""
+        return RELATIVE_COSTS[limit_state][1] * self.memory_mb
 
 
 def budget(study: RatingStudy) -> Budget:
@@ -56,6 +70,7 @@ def budget(study: RatingStudy) -> Budget:
         seconds_per_solve=size * (SEARCH_SECONDS + paths * PATH_SECONDS[solve.solver]),
         search_seconds=size * SEARCH_SECONDS,
         memory_mb=BASE_MB + MB_PER_ELEMENT * most,
+        panels=len(coarse.panels),
         warnings=tuple(_warnings(study, min(aspects), max(aspects))),
     )
 

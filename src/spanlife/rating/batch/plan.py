@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from spanlife.errors import InputError
-from spanlife.rating.batch.budget import RELATIVE_COSTS, budget
+from spanlife.rating.batch.budget import budget
 from spanlife.rating.batch.identity import (
     collapse_settings,
     digest,
@@ -86,10 +86,10 @@ def budgeted(study: RatingStudy) -> list[float]:
     """Return the seconds of each solve that aimed sampling may make."""
     if study.sampling.strategy != "aimed":
         return []
-    seconds = (budget(each).seconds_per_solve for each in (study, by_builtin(study)))
+    sizes = (budget(each) for each in (study, by_builtin(study)))
     return [
-        each * RELATIVE_COSTS[together[-1]][0]
-        for each, most in zip(seconds, solve_budgets(study), strict=True)
+        size.seconds(together[-1])
+        for size, most in zip(sizes, solve_budgets(study), strict=True)
         for together in pushes(study) * most
     ]
 
@@ -227,14 +227,13 @@ class Planner:
         share = {"sweeps": sweeping, "frequencies": _FREQUENCIES, "solves": 1.0}[stage]
         share = _FREQUENCIES if inputs.get("still") else share
         hardest = inputs.get("limit_states", (ONSET,))[-1]
-        time, memory = RELATIVE_COSTS[hardest]
-        each = self.size.search_seconds if stage == "sweeps" else self.size.seconds_per_solve
+        each = self.size.search_seconds if stage == "sweeps" else self.size.seconds(hardest)
         task = Task(
             stage=stage,
             name=name,
             label=label,
-            seconds=each * share * time,
-            memory_mb=self.size.memory_mb * memory,
+            seconds=each * share,
+            memory_mb=self.size.megabytes(hardest),
             sweep=sweep,
             inputs=self.common | inputs,
         )

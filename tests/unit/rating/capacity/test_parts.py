@@ -144,3 +144,10 @@ def test_the_estimate_grows_with_the_mesh_and_the_protocol():
     assert fine.memory_mb > plain.memory_mb
     reference = budget(plain_study(solve={"protocol": "reference"}))
     assert reference.seconds_per_solve > 3 * plain.seconds_per_solve
+
+
+def test_the_estimate_for_collapse_grows_with_the_places_that_could_fail():
+    few, many = (budget(plain_study({"spans": [{"length_m": 9, "bays": n}]})) for n in (3, 12))
+    assert many.seconds("collapse") / many.seconds("onset") > 1.2 * (
+        few.seconds("collapse") / few.seconds("onset")
+    )
