@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from spanlife.orchestration.progress import Failure, Progress
 
 _SECONDS_BETWEEN_LINES, _SECONDS_BETWEEN_STAGES = 15, 2
+_LONGEST_SILENCE_SECONDS = 60
 
 
 @contextlib.contextmanager
@@ -62,7 +63,8 @@ class _Lines:
         counts = (progress.done, progress.failed, doing, min(progress.jobs_running, 1))
         stage = doing.partition(":")[0]
         wait = _SECONDS_BETWEEN_LINES if stage == self.stage else _SECONDS_BETWEEN_STAGES
-        if counts != self.counts and time.monotonic() - self.when > wait:
+        wait = wait if counts != self.counts else _LONGEST_SILENCE_SECONDS
+        if time.monotonic() - self.when > wait:
             click.echo(_words(progress), err=True)
             self.counts, self.stage, self.when = counts, stage, time.monotonic()
 

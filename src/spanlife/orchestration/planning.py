@@ -210,14 +210,26 @@ def opening(study: Any) -> str:
     """Return what a command says before it plans a study."""
     if study.kind != "rating":
         return f"{study.name}: preparing a {study.kind} study."
-    from spanlife.rating.batch.plan import solve_budgets, solved_ages
+    from spanlife.rating.batch.plan import solved_ages
 
     count = len(solved_ages(study))
     ages = f"{count} age{'s' * (count > 1)}"
     aimed = study.sampling.strategy == "aimed"
-    most = sum(solve_budgets(study))
-    then = f"estimating them and solving up to {most:,}" if aimed else "solving each"
+    then = f"estimating them and {_budgets(study)}" if aimed else "solving each"
     return f"{study.name}: sampling {study.realisations:,} bridges at {ages}, then {then}."
+
+
+def _budgets(study: Any) -> str:
+    """Return the most solves of aimed sampling, and the keys that limit them."""
+    from spanlife.rating.batch.plan import pushes, solve_budgets
+
+    (calculix, builtin), analyses = solve_budgets(study), pushes(study)
+    key = "budget_builtin" if study.sampling.builtin_solves else "budget_solves"
+    parts = [f"{calculix:,} by CalculiX (sampling.budget_solves)"] * bool(calculix)
+    parts += [f"{builtin:,} by the built-in model (sampling.{key})"] * bool(builtin)
+    each = ", and as many for ".join(" and ".join(together) for together in analyses)
+    total = (calculix + builtin) * len(analyses)
+    return f"making up to {total:,} solves: {' and '.join(parts)} for {each}"
 
 
 def notes(study: Any, planned: Schedule, out: Path | None = None) -> list[str]:

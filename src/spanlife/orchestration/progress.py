@@ -34,6 +34,8 @@ class Progress:
     jobs_running: int
     doing: str = ""
     """Any work in hand that is not a solve."""
+    running_seconds: tuple[float, ...] = ()
+    """How long each running solve has taken so far."""
 
     @property
     def total(self) -> int:
@@ -48,6 +50,9 @@ class Progress:
         counts = f"{self.running} running, {self.failed} failed, {self.waiting} waiting"
         if self.jobs_running and not self.running:
             counts += "; preparing"  # The sweep or the frequencies.
+        if self.running_seconds:
+            which = "the running solve" if self.running == 1 else "the longest running"
+            counts += f"; {which} has taken {duration(max(self.running_seconds))}"
         left = "" if self.seconds_left is None else f"; about {duration(self.seconds_left)} left"
         return f"{self.done} of {self.total} solves done, {counts}{left}"
 
@@ -98,6 +103,11 @@ class Watcher:
             core_seconds_left=left,
             jobs_running=list(states.values()).count("running"),
             doing=self._doing(tasks, states) if live else "",
+            running_seconds=tuple(
+                _spent(tries[task.folder])
+                for task in tasks
+                if task.stage == "solves" and states[task.folder] == "running"
+            ),
         )
 
     def _doing(self, tasks: list[Task], states: dict[str, State]) -> str:
@@ -124,6 +134,9 @@ class Watcher:
 
 
 def _left(expected: float, running: Attempt | None) -> float:
+    return max(expected - _spent(running), 0.1 * expected)
+
+
+def _spent(running: Attempt | None) -> float:
     # The node's clock may be ahead of this one.
-    spent = max(time.time() - running.started, 0.0) if running else 0.0
-    return max(expected - spent, 0.1 * expected)
+    return max(time.time() - running.started, 0.0) if running else 0.0

@@ -35,10 +35,11 @@ class Sampling(Section):
     width_ra: Annotated[Number, Field(ge=0.1, le=10)] = 1
     """`aimed` stops once no rating's interval is wider than this."""
     budget_solves: Annotated[Count, Field(ge=4, le=5000)] = 96
-    """It stops after this many solves by CalculiX in any case. `collapse` has as many again."""
+    """It stops after this many solves by CalculiX in any case. `collapse` beside another limit
+    state has as many again. With `solve.solver: builtin`, `budget_builtin` is the limit."""
     budget_builtin: Annotated[Count, Field(ge=0, le=15_000)] | None = None
     """The most solves by the built-in model alone, likewise. By default, three times
-    `budget_solves`. With 0, CalculiX solves every bridge that is picked."""
+    `budget_solves`. With 0, there are `budget_solves` in all, each by `solve.solver`."""
     round_solves: Annotated[Count, Field(ge=4, le=1000)] = 24
     """The size of a round: three times this by the built-in model and half by CalculiX, or this
     many where CalculiX solves them all. Raise it to fill a cluster."""
