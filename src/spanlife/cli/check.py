@@ -109,7 +109,7 @@ def _register(register: "Register") -> Iterator[str]:
 def _size(study: "RatingStudy") -> list[str]:
     from spanlife.rating.batch.budget import budget
     from spanlife.rating.batch.plan import solved_ages
-    from spanlife.structure.description import drawn_sections
+    from spanlife.structure.description import drawn_sections, stiffener_lines
     from spanlife.structure.layout import describe
 
     size = budget(study)
@@ -127,7 +127,8 @@ def _size(study: "RatingStudy") -> list[str]:
         f"  Each solve: about {seconds} and {memory:,.0f} MB",
         f"  Cases: {' x '.join(_many(count, noun) for noun, count in factors.items())}",
         f"  Limit states: {', '.join(study.limit_states)}. Sampling: {study.sampling.strategy}",
-        *(f"  {line}" for line in (*drawn_sections(study.bridge)[:30], *describe(study.bridge))),
+        *(f"  {line}" for line in drawn_sections(study.bridge)[:30]),
+        *(f"  {line}" for line in (*stiffener_lines(study.bridge), *describe(study.bridge))),
     ]
 
 

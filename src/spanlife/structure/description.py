@@ -7,8 +7,11 @@ from itertools import pairwise
 from spanlife.structure.drawing import Bridge, Side
 from spanlife.structure.drawing.connections import END_DIAMETERS, ULTIMATE_PER_YIELD
 from spanlife.structure.drawing.deck import JOINTS
+from spanlife.structure.drawing.girders import Stiffener
 from spanlife.structure.drawing.riveted import Chord, beam_chord, chord, properties, section
-from spanlife.structure.forms.half_through.joints import is_held
+from spanlife.structure.extents import members
+from spanlife.structure.forms.half_through.joints import holds_top_flange
+from spanlife.structure.mesh import Plate
 
 _FLANGES = ("top_flange", "bottom_flange")
 
@@ -25,6 +28,12 @@ class Drawn:
     def is_built_up(self) -> bool:
         return bool(self.top.angles or self.top.holes or self.bottom.holes)
 
+    @property
+    def overall_depth(self) -> float:
+        """From the top of one flange to the underside of the other."""
+        chords = (self.top, self.bottom)
+        return self.top.depth + sum(own.plates * (1 if own.angles else 0.5) for own in chords)
+
     def properties(self, *, net: bool = False) -> tuple[float, float]:
         """Return its area and second moment."""
         return properties(section(self.top, self.bottom, net=net))
@@ -38,7 +47,9 @@ class Drawn:
             f"{name}{' ' * bool(name)}A {area:,.0f} mm2, I {second / 1e6:,.0f}e6 mm4"
             for name, area, second in sizes
         )
-        return f"{self.name}: {''.join(each)}"
+        between = "over the angles" if self.top.angles else "between the flanges' mid-planes"
+        depths = f"{self.overall_depth:,.0f} mm deep overall, {self.top.depth:,.0f} {between}"
+        return f"{self.name}: {''.join(each)}; {depths}"
 
 
 def drawn_sections(bridge: Bridge) -> list[Drawn]:
@@ -70,6 +81,44 @@ def _along(bridge: Bridge, side: Side) -> Iterator[Drawn]:
         yield Drawn(name + where, chord(own, _FLANGES[0], top), chord(own, _FLANGES[1], bottom))
 
 
+def stiffener_lines(bridge: Bridge) -> list[str]:
+    """Return what each kind of stiffener is made of."""
+    girders = {"": bridge.main_girders, " of the centre girder": bridge.centre_girder}
+    return [
+        f"Each {kind} stiffener{whose}: {_make_up(own)}"
+        for whose, girder in girders.items()
+        if girder
+        for kind, own in (
+            ("intermediate", girder.stiffeners),
+            ("bearing", girder.bearing_stiffeners),
+        )
+    ]
+
+
+def _make_up(own: Stiffener) -> str:
+    total = own.count * (2 if own.sides == "both" else 1)
+    faces = "each face" if own.sides == "both" else f"the {own.sides} face"
+    return (
+        f"{total} {own.section}{'s' * (total > 1)} in all, {own.count} on {faces}, "
+        f"standing out {own.outstand_mm:.0f} x {own.thickness_mm:.3g} mm"
+    )
+
+
+def real_flange(bridge: Bridge, flange: Plate) -> Chord | None:
+    """Return the plates and angles that a flange of the model stands for, where it is thinnest.
+
+    None if it is a plain plate, and so stands for itself.
+    """
+    place, name = flange.place, flange.part.replace(" ", "_")
+    if place.member == "main girder" and place.side:
+        x = float(flange.points[2 * flange.drawn.argmin() + 1, 0, 0])
+        found = chord(bridge.girder(place.side), name, bridge.measurable_mm(name, place.side, x))
+    else:
+        own = (m.beam for m in members(bridge) if any(p.place.name == place.name for p in m.plates))
+        found = beam_chord(next(filter(None, own)))
+    return found if found.angles or found.holes else None
+
+
 def supplied(bridge: Bridge) -> list[str]:
     """Return each value that spanlife has supplied for a name, such as a material's."""
     deck, found = bridge.deck, [bridge.steel.source()]
@@ -77,7 +126,7 @@ def supplied(bridge: Bridge) -> list[str]:
         mass = f"weighs {bridge.deck_kg_per_m:g} kg/m with its track, " * (
             deck.mass_kg_per_m is None
         )
-        holds = "holds" if is_held(bridge, bridge.under_deck) else "does not hold"
+        holds = "holds" if holds_top_flange(bridge, bridge.under_deck) else "does not hold"
         wider = deck.decking.spread_mm
         spread = f"spreads a wheel {wider:g} mm wider" if wider else "does not spread a wheel"
         found.append(

@@ -24,7 +24,7 @@ from spanlife.structure.patches import Patch, finished, lengthwise
 from spanlife.structure.survey_maps import Mapped, SurveyMap, survey_maps
 
 FASTEST = 3.0
-"""A measured place goes on at its own past rate, up to this multiple of its zone's deepest."""
+"""The greatest `pace` of a measured place."""
 
 
 class Left(NamedTuple):
@@ -96,9 +96,9 @@ def thickness_at(
             lost, covers = mapped.lost, (mapped.reached, mapped.surrounded)
         else:
             # Steel is never taken as sound on the strength of a guessed extent.
-            lost, within = _lost(bridge, plate, patch, points), inside(patch).astype(float)
+            lost, within = measured_loss(bridge, plate, patch, points), inside(patch).astype(float)
             covers = within, within * (not patch.guessed)
-        today, counts = _aged(patch, lost, exposed, general, depth), same_steel(patch)
+        today, counts = aged_loss(patch, lost, exposed, general, depth), same_steel(patch)
         if holes_below is not None and mapped:
             today = np.minimum(today, drawn - holes_below)
         elif holes_below is not None:
@@ -128,7 +128,7 @@ def _survey(bridge: Bridge, patch: Patch) -> SurveyMap:
     return next(m for m in maps if m.patch.age == patch.age and m.patch.shares_plate(patch))
 
 
-def _lost(bridge: Bridge, plate: Plate, defect: Patch, points: Array) -> Array:
+def measured_loss(bridge: Bridge, plate: Plate, defect: Patch, points: Array) -> Array:
     """Return the thickness that a defect had lost at its date."""
     if defect.lost is not None or defect.side is None:
         return np.asarray(defect.lost)
@@ -140,12 +140,19 @@ def _lost(bridge: Bridge, plate: Plate, defect: Patch, points: Array) -> Array:
     return np.asarray(np.maximum(new - defect.size, 0))
 
 
-def _aged(patch: Patch, lost: Array, exposed: float, general: Array, depth: ArrayLike) -> Array:
+def pace(patch: Patch, lost: Array) -> Array:
+    """Return how many times as fast as its zone's deepest place a measured one corrodes on.
+
+    Whatever made it lose more than its zone, such as standing water, is taken to go on.
+    """
+    return np.asarray(np.minimum(lost / patch.then, FASTEST) if patch.then else 0.0)
+
+
+def aged_loss(patch: Patch, lost: Array, exposed: float, general: Array, depth: ArrayLike) -> Array:
     """Return today's loss at a place that had lost so much at its date."""
     if patch.now <= patch.then:
         return lost * exposed * (patch.now / patch.then if patch.then else 1.0)
-    own_rate = np.minimum(lost / patch.then, FASTEST) if patch.then else 0.0
-    further = np.maximum(own_rate * exposed * np.asarray(depth), general)
+    further = np.maximum(pace(patch, lost) * exposed * np.asarray(depth), general)
     return np.asarray(lost * exposed + further * (1 - patch.then / patch.now))
 
 

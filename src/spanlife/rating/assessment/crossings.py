@@ -32,6 +32,8 @@ MOST_UTILISATION = 999.0
 """Stands for that of a bridge that carries no train at all."""
 LIGHTEST_SHEAR_N = 100e3
 """Less than a railcar gives on 10 m, and more than most trains whose tonnes were typed as kN."""
+MARGINAL = 0.03
+"""A verdict whose utilisation is this near to 1 is said to be close."""
 
 
 class Use(NamedTuple):
@@ -188,6 +190,31 @@ def train_lines(crossings: pd.DataFrame) -> list[str]:
         screening = " This is from a screening rating." * any(rows.get("screening", ()))
         lines.append(f"{train} {'; '.join(parts)}.{screening}")
     return lines
+
+
+def margin_lines(crossings: pd.DataFrame) -> Iterator[str]:
+    """Yield a sentence for each train whose speed is a close call, from the rows of one year."""
+    for train, rows in crossings.groupby("train", sort=False):
+        (passage,), parts = passages(rows), []
+        uses = dict(zip(rows["speed_mph"], rows["utilisation"], strict=True))
+        if passage.speed_mph is not None and (spare := 1 - uses[passage.speed_mph]) < MARGINAL:
+            parts.append(f"passes at {passage.speed_mph:g} mph with {_percent(spare)} to spare")
+        row = passage.row
+        if row["may_pass"] == "no" and (over := row["utilisation"] - 1) < MARGINAL:
+            parts.append(f"fails at {row['speed_mph']:g} mph by {_percent(over)}")
+        if parts:
+            yield f"That is close: {train} {', and '.join(parts)}."
+
+
+def _percent(share: float) -> str:
+    return "under 0.1 %" if share < 0.001 else f"{100 * share:.1f} %"
+
+
+def utilisation_text(utilisation: float) -> str:
+    """Return it to two decimals, or to four where two would hide which side of 1 it is."""
+    if pd.isna(utilisation):
+        return ""
+    return f"{utilisation:.4f}" if f"{utilisation:.2f}" == "1.00" else f"{utilisation:.2f}"
 
 
 def _in_words(passage: Passage) -> str:

@@ -1,6 +1,7 @@
 """`spanlife assess`: what each member of the bridge carries today, by formula."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -187,6 +188,7 @@ class Assessment:
     def lines(self) -> list[str]:
         """Return the answer in words: the rating, what governs it, and each train's speed."""
         when = f"Today ({self.year})" if self.year else f"At age {self.age:g}"
+        when = f"In {self.year}" if (self.year or 0) > date.today().year else when
         slow, fast = (self.governing(i).capacities[i] - RA0_BSU for i in (0, -1))
         weakest = self.governing(0 if slow < 0 else -1)
         if weakest.static_bsu == 0:
@@ -205,4 +207,5 @@ class Assessment:
             f"{when}, by formula, the bridge {rating}.",
             f"The weakest is {weakest.title}.",
             *crossings.train_lines(self.crossings),
+            *crossings.margin_lines(self.crossings),
         ]

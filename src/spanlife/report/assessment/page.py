@@ -8,17 +8,20 @@ from spanlife.files.units import GRAVITY
 from spanlife.rating.assessment.crossings import named_trains, train_cautions
 from spanlife.rating.assessment.today import Assessment, Finding
 from spanlife.rating.assessment.weight import Weight
+from spanlife.rating.capacity.theory.hand_check import SWAY
 from spanlife.rating.decisions.inputs import assumptions, input_cautions
 from spanlife.rating.fragility.assessment import RA0_BSU, ra_number
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.cautions import Kind, listed
 from spanlife.rating.study.plausible import leaves
 from spanlife.report import page
+from spanlife.report.assessment.defects import GROWTH_RULE, defect_lines
 from spanlife.report.assessment.sheets import Sheet, number
 from spanlife.report.rating.basis import load_model, load_test
 from spanlife.report.rating.tables import Chart, Tile
 from spanlife.report.rating.trains import scales_chart, trains_chart
-from spanlife.structure.description import drawn_sections, supplied
+from spanlife.structure.description import drawn_sections, stiffener_lines, supplied
+from spanlife.structure.forms.half_through.joints import holds_top_flange
 from spanlife.traffic.dynamics import frequency_band
 from spanlife.traffic.scales import SCALES
 
@@ -31,8 +34,8 @@ _OF_RUNS = (
 _SHOWN_INPUTS = ("bridge.", "loads.", "partial_factors.", "corrosion.")
 
 
-def write(assessment: Assessment, out: Path) -> None:
-    """Write `FILE` in the folder `out`."""
+def write(assessment: Assessment, sentences: list[str], out: Path) -> None:
+    """Write `FILE` in the folder `out`. The `sentences` are the answer, which heads it."""
     study, findings = assessment.study, assessment.findings
     weakest = {(each.place.member, each.effect): each for each in reversed(findings)}
     shown = [each for each in findings if weakest[each.place.member, each.effect] is each]
@@ -52,7 +55,7 @@ def write(assessment: Assessment, out: Path) -> None:
             for key, value, _ in leaves(study)
             if value is not None and key.startswith(_SHOWN_INPUTS)
         },
-        sentences=assessment.lines(),
+        sentences=sentences,
         badge=_tile(findings[0].capacities[-1]),
         speed=assessment.speeds[-1],
         ratings=_ratings(assessment),
@@ -67,7 +70,7 @@ def write(assessment: Assessment, out: Path) -> None:
         },
         basis=_basis(assessment),
         members=_members(findings),
-        sections=list(map(str, drawn_sections(study.bridge))),
+        sections=[*map(str, drawn_sections(study.bridge)), *stiffener_lines(study.bridge)],
         loads=_loads(assessment),
         sheets=[Sheet(assessment, each) for each in shown],
         others=others,
@@ -98,7 +101,22 @@ def cautions(assessment: Assessment) -> list[str]:
             f"The weakest member's frequency of {hertz:.3g} Hz is outside the {low:.3g} to "
             f"{high:.3g} Hz for which its dynamic factor holds, so that factor is extrapolated."
         )
-    return [*found, *train_cautions(study.trains)]
+    return [*found, *_unheld_flange(assessment), *train_cautions(study.trains)]
+
+
+def _unheld_flange(assessment: Assessment) -> list[str]:
+    """Return the remedy, if a beam governs only because no floor plate is taken to hold it."""
+    bridge = assessment.study.bridge
+    governing = map(assessment.governing, range(len(assessment.speeds)))
+    swaying = [each.place.member for each in governing if each.effect == SWAY]
+    free = [member for member in swaying if not holds_top_flange(bridge, member)]
+    if not free or bridge.track_on_girders or bridge.deck.type not in ("plate", None):
+        return []
+    return [
+        f"Lateral buckling governs because the deck is not taken to hold a {free[0]}'s top flange. "
+        "If a sound floor plate is riveted to all the deck's beams, set bridge.deck.stiffens: "
+        "true, and give what is left of it in bridge.deck.plate_thickness_mm."
+    ]
 
 
 def _tile(bsu: float) -> Tile:
@@ -153,7 +171,7 @@ def _basis(assessment: Assessment) -> dict[str, str]:
         zones.setdefault(f"{1000 * depth:.1f} mm ({law})", []).append(zone.replace("_", " "))
     each = (f"{loss} in the {listed(names, len(depths))}" for loss, names in zones.items())
     losses = "; ".join(each if len(zones) > 1 else zones)
-    measured = [f"The {defect}." for defect in bridge.defects if not defect.guessed]
+    measured = list(defect_lines(assessment, guessed=False))
     measured += [f"The survey {bridge.survey.file}."] if bridge.survey else []
     measured += load_test(study)
     assumed = [f"Not read from drawings: {'; '.join(bridge.assumed)}."] * bool(bridge.assumed)
@@ -165,7 +183,8 @@ def _basis(assessment: Assessment) -> dict[str, str]:
                 "Wherever nothing is measured, the loss is the median of the corrosion law. At its "
                 f"deepest that is {losses}.",
                 *assumed,
-                *(f"The {defect}." for defect in bridge.defects if defect.guessed),
+                *[GROWTH_RULE] * bool(bridge.defects or bridge.survey),
+                *defect_lines(assessment, guessed=True),
                 *supplied(bridge),
             ]
         ),

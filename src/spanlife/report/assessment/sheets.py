@@ -11,8 +11,10 @@ from spanlife.rating.assessment.envelope import Stand
 from spanlife.rating.assessment.today import Assessment, Finding
 from spanlife.rating.capacity.theory import hand_check as effects
 from spanlife.rating.capacity.theory.hand_check import Effects, HandCheck, coexisting_moments
+from spanlife.structure.description import real_flange
 from spanlife.structure.details import flange_induced_stress
 from spanlife.structure.forms.half_through.deck import depth_share
+from spanlife.structure.history import exposure
 from spanlife.structure.loads import sleeper_pressure
 from spanlife.structure.mesh import Array
 from spanlife.structure.resistances import Girder
@@ -21,6 +23,7 @@ from spanlife.traffic.dynamics import inertial_increment, irregularity_increment
 from spanlife.traffic.statics import TYPE_RA1_BSU
 
 _FLANGES = ("bottom", "top")
+_LEGS = ": the angles lose steel too, and {} mm² of that is from their upright legs. "
 _PLATES, _BRIDGES = "EN 1993-1-5", "EN 1993-2"
 
 
@@ -135,6 +138,7 @@ class Sheet:
         if share < 1:
             text = "Its end is {} of its depth, so its web takes that share of its thickness"
             yield _step("Taper", "This errs low", text, share)
+        yield from (step for flange in (1, 0) for step in self._equivalent_plate(flange))
         bottom, top = (1e3 * flange.drawn.min() for flange in mesh.flanges[self._panel])
         yield _step(
             "Section as corroded",
@@ -147,6 +151,32 @@ class Sheet:
             *(*self._mm(girder.pushed.width, girder.pushed.thickness), top),
             *(*self._mm(girder.pulled.width, girder.pulled.thickness), bottom),
             *self._steel,
+        )
+
+    def _equivalent_plate(self, flange: int) -> Iterator[Step]:
+        bridge, plate = (
+            self.assessment.study.bridge,
+            self.hand.model.mesh.flanges[self._panel][flange],
+        )
+        if not (real := real_flange(bridge, plate)):
+            return
+        parts = [_filled("a plate {} x {}", *ply) for ply in real.plies]
+        if angles := real.angles:
+            sizes = (angles.leg_mm, angles.table_mm, angles.thickness_mm)
+            parts.append(_filled("two angles {} x {} x {}", *sizes))
+        own = self.hand.girders[flange].pushed
+        (width, left), new = self._mm(own.width, own.thickness), 1e3 * plate.drawn.min()
+        rate = exposure(bridge, plate)
+        yield _step(
+            f"The {plate.part} as one plate",
+            "No stronger or stiffer than its parts",
+            " + ".join(parts) + " = {} mm². Net of any holes and rippling, and moved to the web's "
+            "edge, that is {} x {} = {} mm². "
+            + "Each mm of loss takes {} mm², or {} mm of this plate"
+            + (_filled(_LEGS, angles.leg_mm) if angles else ". ")
+            + ("With {} mm lost: {} - {} x {} = {}" if left <= new else "It has been plated over"),
+            *(real.area, width, new, width * new, rate * width, rate),
+            *((new - left) / rate, new, (new - left) / rate, rate, left),
         )
 
     def _buckling_shear(self) -> Iterator[Step]:
@@ -184,21 +214,25 @@ class Sheet:
         dead, live = self._own(*coexisting_moments(*self._sections))
         moment = abs(dead + live * self.finding.static_bsu / TYPE_RA1_BSU) / 1e3
         alone, plastic = self._own(girder.flange_moment / 1e3, girder.plastic_moment / 1e3)
-        if np.isclose(self._own(self.hand.cut_shear / 1e3)[0], self._resistance):
+        cut, buckling = self._own(self.hand.cut_shear / 1e3)[0], self._resistance
+        if np.isclose(cut, self._resistance):
+            buckling = self._own(girder.shear(1e3 * moment, self.hand.anchorage) / 1e3)[0]
+        if moment < alone:
             yield _step(
-                "Yield along its weakest cut",
-                "Through the measured loss",
-                "V = fy h t / √3 = {} x {} x {} / √3 = {} kN",
-                *(strength, *self._mm(girder.depth, self.hand.left.cuts), self._resistance),
+                "The flanges' shear",
+                f"{_PLATES}, 5.4",
+                "Of the weaker flange, Vbf = bf tf² fy / c = {} kN, with c = a (0.25 + 1.6 bf tf² "
+                "/ t h²) and bf at most 30 ε tf. The moment at failure is M = {} kNm, and the "
+                "flanges alone take Mf = {} kNm",
+                *(flanges / 1e3, moment, alone),
             )
-        elif moment < alone:
             yield _step(
                 "With the flanges' share",
                 f"{_PLATES}, 5.4. The factor r is our own",
                 "With r as the web's least thickness over t, Vb = min(Vbw + r Vbf (1 - (M / Mf)²), "
                 "fy h t / √3) = min({} + {} x {} x (1 - ({} / {})²), {}) = {} kN",
                 *(web / 1e3, *self._own(self.hand.anchorage)),
-                *(flanges / 1e3, moment, alone, whole / 1e3, self._resistance),
+                *(flanges / 1e3, moment, alone, whole / 1e3, buckling),
             )
         else:
             yield _step(
@@ -206,8 +240,17 @@ class Sheet:
                 f"{_PLATES}, 7.1",
                 "Vb = Vbw (1 + √((Mpl - M) / (Mpl - Mf))) / 2 = {} x (1 + √(({} - {}) / ({} - {})))"
                 " / 2 = {} kN",
-                *(web / 1e3, plastic, min(moment, plastic), plastic, alone, self._resistance),
+                *(web / 1e3, plastic, min(moment, plastic), plastic, alone, buckling),
             )
+        if np.isfinite(cut):
+            yield _step(
+                "Yield along its weakest cut",
+                "Through the measured loss",
+                "Vy = fy h t / √3 = {} x {} x {} / √3 = {} kN",
+                *(strength, *self._mm(girder.depth, self.hand.left.cuts), cut),
+            )
+            text = "The lesser of Vb = {} and Vy = {} is {} kN"
+            yield _step("Its resistance", "", text, buckling, cut, self._resistance)
 
     def _bending(self) -> Iterator[Step]:
         girder = self._girder

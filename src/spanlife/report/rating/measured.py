@@ -14,6 +14,8 @@ from spanlife.rating.population.patches import measurements
 from spanlife.rating.population.realisations import typical
 from spanlife.rating.study import RatingStudy
 from spanlife.rating.study.scenarios import Scenario, work_done
+from spanlife.report.rating.model import shown_thickness
+from spanlife.structure.description import real_flange
 from spanlife.structure.extents import Member, members
 from spanlife.structure.mesh import Array, Plate
 from spanlife.structure.patches import Patch, lengthwise
@@ -23,8 +25,8 @@ MOST_PLATES = 60
 _OUTLINE = "#d0021b"
 _KEY = (
     "Red outlines: bridge.defects, dashed where the extent is guessed. Dots: readings. "
-    "White: holes.\nWhere nothing was measured the loss is the median. A riveted flange is drawn "
-    "as the one plate that stands for it."
+    "White: holes.\nWhere nothing was measured the loss is the median.\nA riveted flange is drawn "
+    "as the one plate that stands for its plates and angles."
 )
 
 
@@ -67,7 +69,7 @@ def _plate(
     plates = [plate for plate in model.mesh.plates if whole.is_on(plate)]
     elements = np.concatenate([plate.elements.ravel() for plate in plates])
     holes = False if thickness.holes is None else thickness.holes[elements]
-    values = np.ma.masked_array(1000 * thickness.of_elements[elements], holes)
+    values = np.ma.masked_array(1000 * shown_thickness(model)[elements], holes)
     scale = Normalize(0, 1000 * max(plate.drawn.max() for plate in plates))
     corners = np.concatenate([_corners(model, member, plate) for plate in plates])
     faces = PolyCollection(list(corners), norm=scale, edgecolors="#00000030", linewidths=0.25)
@@ -90,6 +92,10 @@ def _plate(
         up = np.clip(across - member.foot * (name == "web"), low[1], high[1])
         axes.scatter(member.distance(along), up, size, "k", linewidths=0, zorder=3, clip_on=False)
     least = "holed" if np.any(holes) else f"thinnest {values.min():.1f} mm"
+    thinnest = min(plates, key=lambda plate: thickness.of_elements[plate.elements].min())
+    if "flange" in name and real_flange(model.study.bridge, thinnest):
+        new = 1000 * thinnest.drawn[thickness.of_elements[thinnest.elements].min(axis=1).argmin()]
+        least = f"equivalent plate, {least} ({new:.1f} new)"
     axes.set_title(f"{name.capitalize()} of {member.name}: {least}", loc="left", fontsize=10)
     origin = "the left end" if member.is_crosswise else "the first bearing"
     axes.set_xlabel(f"Distance from {origin} (m)", fontsize=9)

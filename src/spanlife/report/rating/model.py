@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from spanlife.rating.capacity.failed_shape import FailedShape
-from spanlife.rating.capacity.model.bridge import build_model
+from spanlife.rating.capacity.model.bridge import BridgeModel, build_model
 from spanlife.rating.population.realisations import Realisation, as_built
 from spanlife.rating.study import RatingStudy
 from spanlife.report.page import COLOURS
-from spanlife.structure.drawing import Side
+from spanlife.structure.drawing import Bridge, Side
+from spanlife.structure.extents import members
 from spanlife.structure.layout import Laid, laid_regions
 from spanlife.structure.mesh import Array, Mesh
 from spanlife.structure.mesher import mesh_bridge
@@ -25,6 +26,7 @@ Mark = tuple[str, tuple[float, float, float]]
 """A label and its point: along the track, to the left, and up."""
 
 WIDTH_IN = 9.0
+MOST_NUMBERS = 30
 _REGION = "#c2410c"
 _VIEW = np.array([[0.97, 0.45, 0.0], [0.03, 0.85, 0.7], [-0.3, 0.65, -0.8]])
 """Rows: rightwards, upwards and into the page, for an oblique view from above the right girder."""
@@ -37,7 +39,7 @@ def model_figure(
     panels = mesh_bridge(study.bridge, study.mesh).panels
     fine = frozenset(panel.place for panel in panels if is_main_web(panel))
     model = build_model(study, realisation or as_built(study), fine)
-    mesh, thickness = model.mesh, 1000 * model.thickness.of_elements
+    mesh, thickness = model.mesh, 1000 * shown_thickness(model)
     if model.thickness.holes is not None:
         thickness = np.where(model.thickness.holes, np.nan, thickness)
     webs = {side: _web_elements(mesh, side) for side in study.bridge.sides}
@@ -49,6 +51,8 @@ def model_figure(
     figure = Figure(figsize=(WIDTH_IN, whole + len(webs) * strip + 0.4), layout="constrained")
     top, *strips = figure.subplots(len(webs) + 1, height_ratios=[whole, *[strip] * len(webs)])
     _oblique(top, mesh, np.where(_mask(mesh, webs), thickness, np.nan), scale, marks)
+    if not marks:
+        _number_cross_girders(top, study.bridge)
     laid, depth = laid_regions(study.bridge), study.bridge.main_girders.depth_mm / 1000
     for axes in strips[:-1]:
         axes.sharex(strips[-1])
@@ -68,6 +72,29 @@ def model_figure(
         faces, ax=[top, *strips], label="Main web thickness (mm)", shrink=0.7, aspect=30
     )
     return figure
+
+
+def shown_thickness(model: BridgeModel) -> Array:
+    """Return each element's mean thickness, but in a main web no more than at its thickest node.
+
+    A shell's thickness is quadratic, so its mean overshoots where only one corner is thin.
+    """
+    left = model.thickness
+    return np.asarray(np.fmin(left.of_elements, left.of_nodes[model.mesh.elements].max(axis=1)))
+
+
+def _number_cross_girders(axes: Axes, bridge: Bridge) -> None:
+    """Label them in the oblique view as reports and defects name them."""
+    beams = [member for member in members(bridge) if member.is_crosswise]
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "#33475b", "lw": 0.6}
+    for beam in beams[:: len(beams) // MOST_NUMBERS + 1]:
+        points = np.concatenate([plate.points.reshape(-1, 3) for plate in beam.plates])
+        middle = (points.min(axis=0) + points.max(axis=0)) / 2
+        x, y = _VIEW[:2] @ (*middle[:2], points[:, 2].max())
+        axes.text(x, y, beam.name.split()[-1], ha="center", va="center", size=8, bbox=box)
+    in_spans = " in each span" * (len(bridge.spans) > 1)
+    title = f"The bridge, with its cross girders numbered{in_spans}. The left girder is the far one"
+    axes.set_title(title, loc="left", fontsize=10)
 
 
 def bridge_figure(study: RatingStudy, marks: Sequence[Mark]) -> Figure:

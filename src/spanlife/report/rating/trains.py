@@ -5,7 +5,13 @@ from typing import Any
 import pandas as pd
 
 from spanlife.files.tables import read_result
-from spanlife.rating.assessment.crossings import CROSSINGS, SCALES_FILE, passages, train_lines
+from spanlife.rating.assessment.crossings import (
+    CROSSINGS,
+    SCALES_FILE,
+    passages,
+    train_lines,
+    utilisation_text,
+)
 from spanlife.rating.assessment.rated import from_today
 from spanlife.rating.decisions.fitting import Fitted, rows_of
 from spanlife.report.rating.tables import MOST_SPEEDS, Chart, Tile, some
@@ -53,9 +59,7 @@ def trains_chart(crossings: pd.DataFrame) -> Chart:
     """Return each train's verdict and utilisation at each speed, from the rows of one year."""
 
     def tile(may_pass: str, utilisation: float) -> Tile:
-        return Tile(
-            may_pass, "" if pd.isna(utilisation) else f"{utilisation:.2f}", _SHADES[may_pass]
-        )
+        return Tile(may_pass, utilisation_text(utilisation), _SHADES[may_pass])
 
     speeds = some(sorted(set(crossings["speed_mph"])), MOST_SPEEDS)
     shown = crossings[crossings["speed_mph"].isin(speeds)].groupby("train", sort=False)

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from spanlife.rating.assessment.crossings import utilisation_text
 from spanlife.rating.decisions.inputs import assumptions
 from spanlife.rating.route.network import answer
 from spanlife.rating.route.network.levels import BUILTIN, CALCULIX, FORMULA, UNRATED
@@ -157,7 +158,7 @@ def _bridge_pages(tables: Tables) -> None:
         trains: dict[str, list[Tile]] = {}
         for row in crossings.get(entry.name, ()):
             shade = {"unknown": "withheld"}.get(row["may_pass"], row["may_pass"])
-            tile = Tile(row["may_pass"], page.cell(row["utilisation"], ".2f"), shade)
+            tile = Tile(row["may_pass"], utilisation_text(row["utilisation"]), shade)
             trains.setdefault(f"{row['train']}, {row['year']}", []).append(tile)
         headings = [f"{speed:g} mph" for speed in speeds]
         changes = (f"--set {shlex.quote(f'{k}={json.dumps(x)}')}" for k, x in entry.changes.items())

@@ -8,7 +8,7 @@ from spanlife.structure.beam import girder_section
 from spanlife.structure.drawing import Bridge
 from spanlife.structure.drawing.riveted import plain_beam, plain_flat
 from spanlife.structure.forms.base import Struts
-from spanlife.structure.forms.half_through.joints import is_held
+from spanlife.structure.forms.half_through.joints import holds_top_flange
 from spanlife.structure.forms.half_through.looseness import looseness
 from spanlife.structure.mesh import Array, Mesh, Plate
 from spanlife.structure.resistances import stiffener_inertia
@@ -32,7 +32,7 @@ def struts(bridge: Bridge, mesh: Mesh, thickness: Array) -> Struts:
             held = np.full_like(top, longest_bay(bridge, place.span))
             waves.append([low if bridge.track_on_girders else held, high])
         else:
-            decked = bridge.deck.stiffens or is_held(bridge, place.member)
+            decked = holds_top_flange(bridge, place.member)
             waves.append([free, free / 100 if decked else free])
         inertias.append([bottom, top])
     inertia, wave = (np.moveaxis(np.array(x), (0, 1), (-2, -1)) for x in (inertias, waves))

@@ -29,6 +29,11 @@ def is_held(bridge: Bridge, member: str) -> bool:
     return holding and member == bridge.under_deck
 
 
+def holds_top_flange(bridge: Bridge, member: str) -> bool:
+    """Tell whether the deck holds it at all: by springs, or as a plate of the model."""
+    return bridge.deck.stiffens or is_held(bridge, member)
+
+
 def hold_flange(builder: MeshBuilder, web: Plate) -> None:
     """Spring the top of a web sideways to its own two ends, as a deck in shear does."""
     nodes, along = web.nodes[:, -1].tolist(), web.along
