@@ -63,14 +63,15 @@ def model(own, age=121, scenario=0, fine=False):
     return build_model(own, bridge, frozenset([rough.mesh.panels[0].place])) if fine else rough
 
 
-def by_hand(own, age=121, scenario=0):
+def by_hand(own, age=121, scenario=0, member=None):
     """Return the median bridge's least capacity by the hand check, in BSU.
 
     It takes the mesh of the sound bridge, since formulas read measured plates on their own grid.
     """
     theory, bridge = _as_built()[0], typical(own, age, own.scenarios[scenario])
     hand = HandCheck.of(BridgeModel(own, bridge, theory.built.mesh))
-    return REFERENCE_BSU * float(hand.under(theory.permanent, theory.trains[0]).loads.min())
+    chosen = [member in (None, place.member) for place, _ in hand.sites]
+    return REFERENCE_BSU * float(hand.under(theory.permanent, theory.trains[0]).loads[chosen].min())
 
 
 def estimated(own, age=121, scenario=0):

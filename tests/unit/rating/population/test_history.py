@@ -1,6 +1,7 @@
 """The rules by which defects, surveys and repairs become a thickness."""
 
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pytest
@@ -59,7 +60,7 @@ def test_a_thinner_reading_is_never_stronger_right_down_to_a_hole(count):
         study(readings=[reading(*p, left if i < count else 7) for i, p in enumerate(GRID)])
         for left in (7, 3, 2.4, 2.3, 1.1, 0.9, 0)
     ]
-    for rate in (by_hand, estimated):
+    for rate in (partial(by_hand, member="main girder"), estimated):
         found = [rate(each) for each in studies]
         assert np.diff(found).max() <= 1e-6 and found[-1] < found[1] < found[0]
     assert count == 1 or by_hand(studies[-1]) < 1
