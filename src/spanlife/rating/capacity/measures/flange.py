@@ -19,7 +19,7 @@ LEAST_SWAY_PER_SPAN = 5e-5
 """A flange that sways less than this under 25 BSU has no first stiffness worth comparing with."""
 SLOPE_BASE = 0.04
 """Slopes are taken over at least this share of the load, which hides the solver's tolerance."""
-NEAR_BUCKLING = 0.5
+NEAR_BUCKLING = 0.9
 """Eq. 10 is a sign that some plate has buckled, so it counts only from this share of the first
 buckling load. Below that, it shows only that two small sways of the U-frames have cancelled."""
 
