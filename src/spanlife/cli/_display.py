@@ -39,7 +39,7 @@ def _words(progress: Progress) -> str:
     if not progress.total:
         return "Analysing"
     finished = progress.done == progress.total and not progress.jobs_running
-    return f"{progress.total} solves done; fitting and reporting" if finished else str(progress)
+    return f"{progress.total} solves done; reading their results" if finished else str(progress)
 
 
 def _bar(progress: Progress) -> Table:
