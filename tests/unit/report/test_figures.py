@@ -23,7 +23,7 @@ from spanlife.rating.decisions.fitting import Fitted, fit_folder
 from spanlife.rating.population.realisations import as_built
 from spanlife.report.rating import page
 from spanlife.report.rating.failure import _place
-from spanlife.report.rating.governing import governing
+from spanlife.report.rating.governing import SUDDEN, governing
 from spanlife.report.rating.headline import headlines
 from spanlife.verification.bridges import plain_study
 
@@ -121,3 +121,19 @@ def test_a_second_fit_leaves_no_figure_of_the_first(run, tmp_path):
     for speeds, has_equations in (("10,60", True), ("60", False)):
         assert CliRunner().invoke(main, [*fit, "--speeds", speeds]).exit_code == 0
         assert (tmp_path / "figures/onset-bde.svg").exists() == has_equations
+
+
+def test_an_onset_that_is_a_collapse_must_not_be_exceeded(run):
+    fitted = Fitted(run)
+    assert SUDDEN not in governing(fitted).sentence
+    fitted.capacities["mode"] = "collapse in lateral buckling"
+    first = headlines(fitted, {"onset": governing(fitted).sentence})[0]
+    assert "must not be exceeded" in first.governs and "inspection" not in first.purpose
+
+
+def test_aimed_ratings_say_how_many_solves_they_rest_on(run, monkeypatch):
+    fitted = Fitted(run)
+    assert "solves" not in page._subtitle(fitted)
+    monkeypatch.setattr(type(fitted.forecast), "is_aimed", True)
+    solved = (fitted.capacities["outcome"] != "error").sum()
+    assert f"from {solved} shell-model solves, which" in page._subtitle(fitted)

@@ -163,6 +163,8 @@ class Passage(NamedTuple):
     """The greatest speed that was rated, up to which it may pass at every one."""
     row: dict[Any, Any]
     """That of the slowest speed at which it may not pass, or else of the fastest."""
+    is_borderline: bool = False
+    """Whether it would not pass at `speed_mph` if the rating were at its lower limit."""
 
 
 def passages(rows: pd.DataFrame) -> list[Passage]:
@@ -173,7 +175,9 @@ def passages(rows: pd.DataFrame) -> list[Passage]:
         records = own.sort_values("speed_mph").to_dict("records")
         count = next((i for i, row in enumerate(records) if row["may_pass"] != "yes"), len(records))
         limit = records[count - 1]["speed_mph"] if count else None
-        found.append(Passage(records[0][when], limit, records[min(count, len(records) - 1)]))
+        sure = all(row.get("passes_at_lower_limit", True) for row in records[:count])
+        row = records[min(count, len(records) - 1)]
+        found.append(Passage(records[0][when], limit, row, not sure))
     return found
 
 
@@ -219,14 +223,16 @@ def utilisation_text(utilisation: float) -> str:
 
 def _in_words(passage: Passage) -> str:
     row, member = passage.row, passage.row["governing_member"]
+    doubt = " (borderline)" * passage.is_borderline
     if row["may_pass"] == "yes":
-        doubt = "" if row.get("passes_at_lower_limit", True) else " (borderline)"
         return f"may pass at {row['speed_mph']:g} mph{doubt}"
     if row["may_pass"] == "unknown":
         bridge = f" ({member})" * ("governing_bridge" in row)
         if passage.speed_mph is None:
             return f"is not proved safe at any speed{bridge}"
-        return f"may pass at {passage.speed_mph:g} mph, but is not proved safe above that{bridge}"
+        above = f"but is not proved safe above that{bridge}"
+        return f"may pass at {passage.speed_mph:g} mph{doubt}, {above}"
     if passage.speed_mph is None:
         return f"may not cross even at {row['speed_mph']:g} mph ({member})"
-    return f"is limited to {passage.speed_mph:g} mph ({member})"
+    why = "borderline; " * passage.is_borderline + str(member)
+    return f"is limited to {passage.speed_mph:g} mph ({why})"

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import takewhile
+from math import floor
 
 from spanlife.rating.assessment.check import BeamCheck
 from spanlife.rating.assessment.crossings import ByFormula, named_trains, verdict
@@ -82,7 +83,9 @@ class Lookahead:
         if rated:
             speed, number = rated[-1], self.ra(rated[-1], self.years[0])
             last = self.last_year(lambda year: self.ra(speed, year) >= number)
-            yield f"By formula, RA{number} holds at {speed:g} mph {self._until(last)}."
+            bsu = floor(10 * ByFormula(self.check(last), speed).bsu) / 10
+            then = f"when it carries {bsu:.1f} BSU and RA{number} needs {RA0_BSU + number:g}"
+            yield f"By formula, RA{number} holds at {speed:g} mph {self._until(last)}, {then}."
 
     def _train_lines(self) -> Iterator[str]:
         for name, train in named_trains(self.today.study.trains).items():

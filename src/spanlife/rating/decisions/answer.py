@@ -91,6 +91,11 @@ class Answer:
         return self.outlook.at(self.age, self._crawl).value < 0
 
     @property
+    def has_safe_speed(self) -> bool:
+        """Whether RA0 is carried at that speed. A withheld rating has neither property."""
+        return self.outlook.at(self.age, self._crawl).value >= 0
+
+    @property
     def _crawl(self) -> float:
         return next((speed for speed in self.outlook.speeds.tolist() if speed > 0), 0.0)
 

@@ -25,7 +25,10 @@ def next_step(
     """
     if failed:
         return "Correct the cause of the failed solves, and run again."
-    steps = [step for name, each in forecasts.items() for step in _steps(name, each, above_hand)]
+    stands = "collapse" in forecasts and Answer(forecasts["collapse"]).has_safe_speed
+    steps = [
+        step for name, each in forecasts.items() for step in _steps(name, each, above_hand, stands)
+    ]
     if reserve_ra > LARGE_RESERVE_RA and "collapse" not in forecasts:
         advice = "Before restricting traffic, add collapse to limit_states"
         reason = "the hand check rates the bridge far above its first buckling or yield"
@@ -33,8 +36,10 @@ def next_step(
     return min(steps, key=lambda each: each[0])[1]
 
 
-def _steps(state: str, forecast: Forecast, above_hand: bool) -> Iterator[tuple[float, str]]:
-    """Yield each with its rank."""
+def _steps(
+    state: str, forecast: Forecast, above_hand: bool, stands: bool
+) -> Iterator[tuple[float, str]]:
+    """Yield each with its rank. `stands` is whether collapse is rated, and has a safe speed."""
     answer, record = Answer(forecast), forecast.record
     now, row = answer.outlook.at(answer.age, answer.speed), answer.row
     doubtful = ra_name(now.low) != ra_name(now.high)
@@ -61,7 +66,10 @@ def _steps(state: str, forecast: Forecast, above_hand: bool) -> Iterator[tuple[f
         yield 4, "Account for the difference from the hand check, or else take its lower rating."
     if forecast.is_screening:
         yield 4, "Confirm the rating: set solve.solver to calculix, and run again."
-    if answer.has_no_safe_speed:
+    if answer.has_no_safe_speed and stands:
+        advice = "Keep traffic within the collapse rating for its speed, and inspect and repair"
+        yield 4.5, f"{advice} what governs {state}: trains may damage it at any speed."
+    elif answer.has_no_safe_speed:
         yield 4.5, "Repair what governs, or keep trains off the bridge: no speed limit is enough."
     if advice := to_measure(record.worth_measuring.get(state, {}), record.measured):
         yield 5 if now.low < TOP_RA else 7, f"To learn most, {advice}."

@@ -114,8 +114,8 @@ def _unheld_flange(assessment: Assessment) -> list[str]:
         return []
     return [
         f"Lateral buckling governs because the deck is not taken to hold a {free[0]}'s top flange. "
-        "If a sound floor plate is riveted to all the deck's beams, set bridge.deck.stiffens: "
-        "true, and give what is left of it in bridge.deck.plate_thickness_mm."
+        "If a sound floor plate is riveted or welded to all the deck's beams, set "
+        "bridge.deck.stiffens: true, and give what is left of it in bridge.deck.plate_thickness_mm."
     ]
 
 

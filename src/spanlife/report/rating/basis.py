@@ -39,6 +39,7 @@ def basis(results: Results | None, source: str | None) -> dict[str, str]:
 
 def _checks(study: RatingStudy) -> tuple[list[str], list[str]]:
     bridge, ours = study.bridge, bool({"onset", "collapse"} & set(study.limit_states))
+    to_collapse = "collapse" in study.limit_states
     items = {
         "yield and buckling of the main girders": True,
         "the same in the "
@@ -48,13 +49,13 @@ def _checks(study: RatingStudy) -> tuple[list[str], list[str]]:
         "the cross girders' rivets": bool(ours and bridge.rivets.cross_girders),
         "the rail bearers' rivets": bool(ours and bridge.rivets.rail_bearers),
         "splices": ours and bridge.has_splices,
-        "the greatest load": "collapse" in study.limit_states,
+        ("the greatest load" if to_collapse else "any strength beyond first damage"): to_collapse,
         "the train's own axles": "ALC" in study.configurations,
     }
     if not bridge.rail_bearers:
         del items["the rail bearers' rivets"]
     never = [
-        "other joints",
+        "welds and other joints",
         "fatigue and fracture",
         "the decking",
         "bearings and substructure",
@@ -135,7 +136,8 @@ def _error(study: RatingStudy) -> str:
     tested = Collapse()  # Its defaults are what `spanlife validate` gives.
     builtin = study.solve.solver == "builtin"
     validated = (
-        "Over 45 laboratory girders, measured over predicted strength has a mean of "
+        f"The model factor for {'the built-in model' if builtin else 'CalculiX'}, which is "
+        "measured over predicted strength in 45 laboratory girders, has a mean of "
         f"{tested.builtin_factor_mean if builtin else tested.model_factor_mean:.2f} and a "
         f"coefficient of variation of {tested.model_factor_cov:.2f}. None of them was riveted or "
         "corroded."

@@ -14,9 +14,14 @@ from spanlife.rating.fragility.at_speed import Dynamic
 from spanlife.rating.fragility.capacity_table import folded
 from spanlife.rating.population.realisations import Realisation, realisation
 from spanlife.rating.study import RatingStudy
+from spanlife.rating.study.limit_states import ONSET
 from spanlife.structure.extents import located, members
 from spanlife.traffic.dynamics import frequency_band
 from spanlife.traffic.scales import Vibrating
+
+SUDDEN = "The bridge collapses before any damage shows, so this load must not be exceeded."
+_COLLAPSES = ("collapse", "peak load", "plastic plateau", "limit load")
+"""How the modes begin in which a solve reached its greatest load."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,8 @@ def governing(fitted: Fitted, study: RatingStudy | None = None) -> Governing | N
     further = ""
     if not row["instead"]:
         further = _dynamic_factor(row, answer.speed) + _guessed(row["location"], study)
+    if fitted.state == ONSET and mode.startswith(_COLLAPSES):
+        further += f" {SUDDEN}"
     if abs(age - answer.age) > 1:
         sentence = f"At age {age:g} the first damage is {what}.{further}"
         return Governing(row, sentence, f" at age {age:g}")

@@ -10,6 +10,7 @@ from spanlife.rating.decisions.by_hand import at_speeds
 from spanlife.rating.decisions.fitting import Fitted
 from spanlife.rating.fragility.assessment import RA0_BSU, ra_name
 from spanlife.report.rating import tables
+from spanlife.report.rating.governing import SUDDEN
 from spanlife.report.rating.limit_states import hand_today
 from spanlife.report.rating.tables import Tile
 
@@ -53,6 +54,8 @@ def headlines(fitted: Fitted, governs: dict[str, str]) -> list[Headline]:
 
 def _rated(fitted: Fitted, governs: str) -> Headline:
     answer, (title, purpose) = Answer(fitted.forecast), _PURPOSES[fitted.state]
+    if SUDDEN in governs:
+        purpose = "Here that is a collapse, so keep all traffic within it."
     rating = answer.outlook.at(answer.age, answer.speed)
     if rating.value > -RA0_BSU:
         least = "at least " * (answer.row["status"] == "no_damage")

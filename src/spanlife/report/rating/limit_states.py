@@ -49,6 +49,11 @@ def hand_check(fitted: Fitted) -> Grid | None:
         return None
     age = hand["age_years"].iloc[0]
     caption = f"EN 1993-1-5, for the median bridge at age {age:g}. hand_check.csv has every member."
+    caption += (
+        " It can differ from spanlife assess, which takes its forces from beam theory under the"
+        " train's axles: these come from the shell model, under each of the study's loads,"
+        " including any equivalent one (ELC)."
+    )
     return hand_grid(hand, caption)
 
 

@@ -12,7 +12,7 @@ from spanlife.rating.decisions.fitting import AS_READ, OUTPUTS, Fitted
 from spanlife.rating.decisions.inputs import assumptions, input_cautions
 from spanlife.rating.decisions.measuring import METAL, to_measure
 from spanlife.rating.study import RatingStudy
-from spanlife.rating.study.cautions import Caution, Kind, Severity, ranked
+from spanlife.rating.study.cautions import Caution, Kind, Severity, listed, ranked
 from spanlife.rating.study.limit_states import ONSET, QUESTIONS
 from spanlife.rating.study.plausible import leaves
 from spanlife.report import page
@@ -198,7 +198,16 @@ def _subtitle(fitted: Fitted) -> str:
     span = f"ages {ages[0]:g} to {ages[-1]:g}" if len(ages) > 1 else f"age {ages[0]:g}"
     size = fitted.forecast.ratings["realisations"].max()
     what = "A screening of " * bool(record.screening)
-    return f"{built}{what}Route Availability (RA) at {span}, from a sample of {size:,}."
+    source = f"a sample of {size:,}"
+    if aimed := [each for each in fitted.each if each.forecast.is_aimed]:
+        counts = {each.state: int((each.capacities["outcome"] != "error").sum()) for each in aimed}
+        solves = listed(
+            f"{count:,} shell-model solve{'s' * (count != 1)}"
+            + f" for {state}" * (len(fitted.each) > 1)
+            for state, count in counts.items()
+        )
+        source = f"{solves}, which correct the formulas for {source}"
+    return f"{built}{what}Route Availability (RA) at {span}, from {source}."
 
 
 def _scenarios(fitted: Fitted) -> dict[str, Any] | None:

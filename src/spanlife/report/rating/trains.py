@@ -45,11 +45,11 @@ def speeds_chart(crossings: pd.DataFrame) -> Chart:
     for name, own in crossings.groupby("train", sort=False):
         shown, tiles = some(passages(own), MOST_SPEEDS), []
         years = [each.year for each in shown]
-        for _, limit, row in shown:
+        for _, limit, row, is_borderline in shown:
             passes = row["may_pass"] == "yes"
             shade = _SHADES[row["may_pass"]] if passes or limit is None else "limited"
-            doubt = "borderline" * (passes and not row["passes_at_lower_limit"])
-            doubt += "at least" * (row["may_pass"] == "unknown" and limit is not None)
+            is_least = row["may_pass"] == "unknown" and limit is not None
+            doubt = ", ".join(["borderline"] * is_borderline + ["at least"] * is_least)
             tiles.append(Tile(row["may_pass"] if limit is None else f"{limit:g} mph", doubt, shade))
         rows.append((f"{name} ({own['train_bsu'].max():.1f} BSU)", tiles))
     return Chart("", "Train", [f"{year:g}" for year in years], rows)

@@ -71,8 +71,8 @@ class Deck(Section):
     ballast_depth_mm: Annotated[NonNegative, Field(le=2000)] = 200
     """Depth of ballast under the sleepers. A `timber` deck has none unless this is given."""
     stiffens: bool = False
-    """True if a floor plate is riveted to the deck's beams. It then holds their top flanges, and is
-    an elastic plate of the model. Otherwise a plate deck only spreads load."""
+    """True if a floor plate is riveted or welded to the deck's beams. It then holds their top
+    flanges, and is an elastic plate of the model. Otherwise a plate deck only spreads load."""
     plate_thickness_mm: Thickness = 15
     """Thickness of that plate, which has the steel's modulus and no mass of its own."""
 

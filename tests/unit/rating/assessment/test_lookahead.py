@@ -1,5 +1,6 @@
 """Until when: the forecast of `spanlife assess`, against assessments of single years."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -48,3 +49,9 @@ def test_what_never_fails_lasts_to_the_last_age_and_no_further(ahead):
 def test_with_nothing_ahead_it_names_the_key():
     assert "ages_years" in Lookahead(assessed(2066)).lines()[0]
     assert "built_year" in Lookahead(Assessment(plain_study())).lines()[0]
+
+
+def test_the_forecast_gives_the_capacity_in_its_last_year(ahead):
+    found = re.search(r"at (\d+) mph until \D*(\d+), when it carries (\S+) BSU", ahead.lines()[0])
+    speed, year, bsu = map(float, found.groups())
+    assert bsu <= ByFormula(ahead.check(int(year)), speed).bsu < bsu + 0.1

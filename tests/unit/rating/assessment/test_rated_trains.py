@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from spanlife.rating.assessment.crossings import Equivalence
+from spanlife.rating.assessment.crossings import Equivalence, train_lines
 from spanlife.rating.assessment.rated import rate_trains
 from spanlife.rating.decisions.fitting import Fitted, fit_table
 from spanlife.rating.fragility.record import FitRecord
-from spanlife.report.rating.trains import of_run
+from spanlife.report.rating.trains import of_run, speeds_chart
 from spanlife.traffic.library import load_vehicle
 from spanlife.verification.bridges import plain_study
 
@@ -65,3 +65,13 @@ def test_a_fit_of_another_solvers_table_shows_no_trains(tmp_path):
 def test_a_share_of_the_rating_load_is_worth_that_share_at_every_site():
     units = Equivalence(plain_study()).units(load_vehicle("RA1").scaled(0.9))
     assert units[units > 0] == approx(18, rel=0.002)
+
+
+@pytest.mark.parametrize("above", ["no", "unknown"])
+@pytest.mark.parametrize("sure", [True, False])
+def test_a_speed_limit_is_borderline_by_its_own_speed(above, sure):
+    rows = pd.DataFrame(
+        {"speed_mph": [50, 60], "may_pass": ["yes", above], "passes_at_lower_limit": [sure, False]}
+    ).assign(train="HOA", year=2044, governing_member="left girder", train_bsu=20)
+    assert ("borderline" in train_lines(rows)[0]) != sure
+    assert ("borderline" in repr(speeds_chart(rows))) != sure

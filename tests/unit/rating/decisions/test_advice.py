@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from spanlife.rating.decisions.fitting import Fitted, fit_table
+from spanlife.rating.decisions.forecast import Forecast
 from spanlife.rating.decisions.measuring import to_measure, worth_measuring
 from spanlife.rating.decisions.next_step import next_step
 from spanlife.rating.fragility.record import FitRecord
@@ -31,6 +32,17 @@ def test_five_bridges_prove_no_speed_limit_and_the_advice_is_given_once(five):
 
 def test_failed_solves_come_before_every_other_step(five):
     assert "failed solves" in next_step({"onset": five.forecast}, True, True, 9)
+
+
+@pytest.mark.parametrize(
+    ("collapse", "said"), [(4.5, "within the collapse"), (-3, "keep trains off"), (np.nan, "off")]
+)
+def test_onset_closes_the_bridge_unless_collapse_has_a_safe_speed(five, collapse, said):
+    def rated(ra):
+        alike = {f"ra_continuous{end}": ra for end in ("", "_low", "_high")}
+        return Forecast(five.record, five.forecast.ratings.assign(realisations=1000, **alike))
+
+    assert said in next_step({"onset": rated(-3), "collapse": rated(collapse)}, False, False, 0)
 
 
 @pytest.mark.parametrize("zone", ["left_web", "right_web", "deck"])
