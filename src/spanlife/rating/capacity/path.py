@@ -32,6 +32,9 @@ DRIFT_GROWTH, LEAST_DRIFT = 0.6, 0.02
 """A step may add the first share of the drift, which counts the second of the deflection too."""
 FLAT = 0.01
 """A path has levelled off once its stiffness is under this share of the first."""
+STILL_RISING = 0.06
+"""A path that would gain this share of its load by doubling its drift has not levelled off,
+whatever its guide did."""
 BUCKLES_FROM, SWAYS_FROM, FORMED = 0.9, 0.4, 1.25
 """Steps are short from these shares of a mode's load, until its buckle has formed. A flange's
 sway is judged by a slope, so it needs points from early on."""
@@ -326,7 +329,7 @@ class Follower:
         if self._past_peak and self._is_near(len(self.samples) - 1, self._past_peak):
             return PEAK
         guide = self.guide.finding if self.guide else None
-        if guide and guide.reason in (PEAK, PLATEAU):
+        if guide and guide.reason in (PEAK, PLATEAU) and doubled < STILL_RISING * load:
             # Where the guide was within tolerance of its peak, a little more is all there is.
             strains, loads, _ = self._guiding
             near = guide.load - self._tolerance(guide.load)
